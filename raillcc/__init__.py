@@ -1,0 +1,6 @@
+"""Railway reliability and life-cycle cost: the helpers behind the executable papers."""
+
+from raillcc.errors import InputError
+
+__all__ = ["InputError", "__version__"]
+__version__ = "0.1.0"

@@ -1,0 +1,109 @@
+"""A shared gamma frailty: each group's intensity is multiplied by its own draw with mean 1."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from raillcc.errors import InputError
+from raillcc.stats import arrays
+from raillcc.stats.arrays import Array
+from raillcc.stats.likelihood import SHAPE_RANGE, Exposure, Likelihood
+from raillcc.stats.newton import Point, maximise
+from raillcc.stats.weibull import WeibullFit, likelihood_of, sample_of
+
+_SMALLEST_THETA = 1e-5  # a spread of 0.3 % between groups is no spread
+
+
+@dataclass(frozen=True)
+class FrailtyFit(WeibullFit):
+    """A Weibull fit with frailty variance `theta`, which is 0 when the groups do not differ."""
+
+    lr: float
+
+    @property
+    def theta(self) -> float:
+        return float(np.exp(self.params.get("ln_theta", -np.inf)))
+
+    @property
+    def p(self) -> float:
+        """The test of theta = 0. That is a boundary, so the chi-squared tail is halved."""
+        return float(chdtrc(1, self.lr) / 2) if self.lr > 0 else 1.0
+
+
+def fit_frailty(
+    rows: pd.DataFrame, group: str, covariates: Sequence[str] = (), entry: str = "prior"
+) -> FrailtyFit:
+    """Fit the hazard z p t^(p-1) exp(x'b), with one gamma-distributed z for each `group`.
+
+    With delayed entry, `entry="prior"` gives z its gamma law at the time of entry, which is right
+    for recurrent events. `entry="survivors"` gives it that law at age zero and conditions on
+    survival to entry, which suits lifetimes with one row each.
+    """
+    if entry not in ("prior", "survivors"):
+        raise InputError(f"entry is 'prior' or 'survivors', not {entry!r}.")
+    codes, names = arrays.groups(rows, group)
+    if len(names) < 2:
+        raise InputError(f"A frailty needs at least 2 different values of {group!r}.")
+    return solve_frailty(likelihood_of(rows, covariates), codes, entry == "survivors")
+
+
+def solve_frailty(model: Likelihood, codes: Array, survivors: bool = False) -> FrailtyFit:
+    x, plain = model.maximum()
+    events = np.bincount(codes, model.count)
+    none = np.zeros_like(events)
+
+    def evaluate(y: Array) -> Point | None:
+        if not SHAPE_RANGE[0] < y[-2] < SHAPE_RANGE[1]:
+            return None
+        mixed = _mixture(model, codes, events, y, "stop" if survivors else "between")
+        if survivors:
+            before = _mixture(model, codes, none, y, "start")
+            mixed = Point(
+                mixed.loglik - before.loglik,
+                mixed.score - before.score,
+                mixed.information - before.information,
+            )
+        loglik = model.event_loglik(y[:-1]) + mixed.loglik
+        return Point(loglik, mixed.score + np.r_[model.observed, 0], mixed.information)
+
+    # If a little frailty does not raise the likelihood, the maximum is the plain fit.
+    slight = evaluate(np.r_[x, np.log(_SMALLEST_THETA)])
+    point = plain
+    if slight and slight.score[-1] > 0:
+        expected = np.bincount(codes, model.exposure(x).expected)
+        moments = ((events - expected) ** 2 - events).sum() / (expected**2).sum()
+        guess = np.r_[x, np.log(np.clip(moments, 1e-3, 2))]
+        x, point = maximise(evaluate, guess, [*model.names, "shape", "frailty variance"])
+    params, cov = model.natural(x, np.linalg.inv(point.information))
+    lr = max(0.0, 2 * (point.loglik - plain.loglik))
+    return FrailtyFit(params, cov, point.loglik, *sample_of(model), lr)
+
+
+def _mixture(model: Likelihood, codes: Array, events: Array, y: Array, part: str) -> Point:
+    """The sum over groups of ln E[z^D exp(-z H)], with derivatives in (a, c, p, ln theta).
+
+    That is Σ_{j<D} ln(1 + jθ) - (1/θ + D) ln(1 + θH), which stays accurate as θ nears 0.
+    """
+    theta, rows = np.exp(y[-1]), model.exposure(y[:-1], part)
+    gradients = model.by_group(codes, rows.expected, rows.first)
+    expected = gradients[:, 0]
+    inflation, log_inflation = 1 + theta * expected, np.log1p(theta * expected)
+    frailty = (1 + theta * events) / inflation  # each group's posterior mean
+
+    beyond = len(events) - np.cumsum(np.bincount(events.astype(int)))  # groups with D > j
+    j_theta = np.arange(len(beyond)) * theta
+    loglik = beyond @ np.log1p(j_theta) - (1 / theta + events) @ log_inflation
+    score = beyond @ (j_theta / (1 + j_theta)) + (log_inflation / theta - frailty * expected).sum()
+
+    frailty_slope = theta * (events - expected) / inflation**2  # in ln theta
+    information = np.empty((len(y), len(y)))
+    information[:-1, :-1] = model.moments(Exposure(*(r * frailty[codes] for r in rows)))
+    information[:-1, :-1] -= (gradients.T * (theta * frailty / inflation)) @ gradients
+    information[-1, :-1] = information[:-1, -1] = frailty_slope @ gradients
+    information[-1, -1] = (
+        log_inflation / theta - expected / inflation + frailty_slope * expected
+    ).sum() - beyond @ (j_theta / (1 + j_theta) ** 2)
+    return Point(float(loglik), np.r_[-frailty @ gradients, score], information)

@@ -1,0 +1,33 @@
+"""How good were forecasts of a yes-or-no event?"""
+
+import numpy as np
+import pandas as pd
+
+from raillcc.stats.arrays import Array
+
+
+def brier_score(forecast: Array, happened: Array) -> float:
+    """The mean squared error of the probabilities. Lower is better."""
+    return float(np.mean((forecast - happened) ** 2))
+
+
+def auc(forecast: Array, happened: Array) -> float:
+    """The chance that an event got a higher forecast than a non-event; ties count half."""
+    _, rank = np.unique(forecast, return_inverse=True)
+    yes = np.bincount(rank, happened)
+    no = np.bincount(rank) - yes
+    pairs = yes.sum() * no.sum()
+    return float(yes @ (np.cumsum(no) - no / 2) / pairs) if pairs else np.nan
+
+
+def calibration(forecast: Array, happened: Array, bins: int = 8) -> pd.DataFrame:
+    """Forecasts in groups of about equal size, against how often each group came true."""
+    from statsmodels.stats.proportion import proportion_confint
+
+    edges = np.quantile(forecast, np.linspace(0, 1, bins + 1)[1:-1])
+    grouped = pd.DataFrame({"forecast": forecast, "observed": happened}).groupby(
+        np.searchsorted(edges, forecast)
+    )
+    table = grouped.mean().assign(n=grouped.size())
+    lower, upper = proportion_confint(grouped["observed"].sum(), table["n"], method="wilson")
+    return table.assign(lower=lower, upper=upper).reset_index(drop=True)
