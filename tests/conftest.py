@@ -24,7 +24,9 @@ def external():
 def reference(external):
     def load(case):
         folder = external / "reference" / case
-        data = pd.read_csv(folder / "data.csv").rename(columns={"age": "stop", "entry_age": "start"})
+        data = pd.read_csv(folder / "data.csv").rename(
+            columns={"age": "stop", "entry_age": "start"}
+        )
         return data, json.loads((folder / "expected.json").read_text())
 
     return load

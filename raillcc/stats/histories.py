@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -27,13 +26,13 @@ class Histories:
     time: Array
 
     @classmethod
-    def of(cls, events: "pd.DataFrame | Self") -> Self:
+    def of(cls, events: "pd.DataFrame | Histories") -> "Histories":
         """Read rows of `asset`, `time`, `event` and, for delayed entry, `start`.
 
         A row with `event` 0 ends its asset's watch; without one, the last failure ends it.
         The watch begins at the asset's smallest `start`, or at zero.
         """
-        if isinstance(events, cls):
+        if isinstance(events, Histories):
             return events
         if not len(events):
             raise InputError("The table of events is empty.")

@@ -101,7 +101,8 @@ def as_power_law(fit: WeibullFit) -> PowerLawFit:
         scale = float(np.exp(fit.aft["intercept"]))
     if not 1e-100 < scale < 1e100:
         raise InputError("These data cannot identify the scale: the shape is almost zero.")
-    cov = fit.aft_cov.to_numpy()[::-1, ::-1] * np.outer(*[[fit.shape, scale]] * 2)
+    sizes = np.array([fit.shape, scale])  # aft_cov is for their logarithms, scale first
+    cov = fit.aft_cov.to_numpy()[::-1, ::-1] * np.outer(sizes, sizes)
     return PowerLawFit(fit.shape, scale, cov, fit.loglik, fit.n_rows, fit.n_events)
 
 

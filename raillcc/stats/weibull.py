@@ -109,7 +109,8 @@ def solve(model: Likelihood, clusters: Array | None = None) -> WeibullFit:
         covariance = np.linalg.inv(point.information)
     else:
         covariance = model.sandwich(x, point, clusters)
-    return WeibullFit(*model.natural(x, covariance), point.loglik, *sample_of(model))
+    params, cov = model.natural(x, covariance)
+    return WeibullFit(params, cov, point.loglik, *sample_of(model))
 
 
 def sample_of(model: Likelihood) -> tuple[int, int, float]:

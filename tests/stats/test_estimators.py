@@ -104,7 +104,9 @@ def test_robust_band_matches_its_definition(seed):
 
 
 def test_trend_tests_hold_their_level_under_delayed_entry():
-    p = pd.concat([stats.trend_tests(fleet(s, 6, 1, 8, late=True))["p"] for s in range(400)], axis=1)
+    p = pd.concat(
+        [stats.trend_tests(fleet(s, 6, 1, 8, late=True))["p"] for s in range(400)], axis=1
+    )
     assert (p < 0.1).mean(axis=1).between(0.06, 0.14).all()
 
 

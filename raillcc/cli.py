@@ -1,0 +1,94 @@
+"""The `raillcc` command. Exit status: 0 on success, 2 for bad parameters or input, else 1.
+
+Each command imports what it needs when it runs, so that the light ones start at once.
+"""
+
+import json
+import signal
+import sys
+from pathlib import Path
+
+import click
+
+from raillcc import InputError, __version__
+
+_output = click.option(
+    "-o", "--output", type=Path, default="reports", metavar="DIR", help="Default: reports."
+)
+_pairs = click.option(
+    "-p", "--parameter", "pairs", nargs=2, multiple=True, metavar="NAME VALUE", help="Set one."
+)
+_files = click.option(
+    "-f", "--file", "files", type=Path, multiple=True, metavar="PARAMS.yaml", help="Set several."
+)
+_workers = click.option(
+    "-j", "--jobs", "workers", type=click.IntRange(1, 64), help="Runs at once. Default: one a core."
+)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__)
+def cli() -> None:
+    """Papers on railway reliability and life-cycle cost, as notebooks that you can re-run."""
+
+
+@cli.command("list")
+def list_notebooks() -> None:
+    """List the notebooks, and the question that each answers."""
+    from raillcc.runner.notebook import bundled_names, find
+
+    for notebook in map(find, bundled_names()):
+        click.echo(f"{notebook.name:<22}{notebook.question}")
+
+
+@cli.command()
+@click.argument("notebook")
+def params(notebook: str) -> None:
+    """Show a notebook's parameters: name, default, unit and meaning."""
+    from raillcc.runner.notebook import find
+
+    rows = [("name", "default", "unit", "meaning")] + [
+        (p.name, json.dumps(p.default, ensure_ascii=False).strip('"'), p.unit, p.meaning)
+        for p in find(notebook).parameters.values()
+    ]
+    widths = [min(32, max(len(row[i]) for row in rows)) for i in range(3)]
+    for row in rows:
+        click.echo("  ".join(map(str.ljust, row, [*widths, 0])))
+
+
+@cli.command()
+@click.argument("notebooks", nargs=-1)
+@_pairs
+@_files
+@_output
+@_workers
+def run(
+    notebooks: tuple[str, ...],
+    pairs: tuple[tuple[str, str], ...],
+    files: tuple[Path, ...],
+    output: Path,
+    workers: int | None,
+) -> None:
+    """Run notebooks, by name or path, and write their reports. With none named, run them all.
+
+    A parameter goes to each of the notebooks that has it.
+    """
+    from raillcc.runner.job import plan
+    from raillcc.runner.pool import default_workers
+    from raillcc.runner.run import run as run_all
+
+    status = run_all(plan(notebooks, pairs, files, output), output, workers or default_workers())
+    if not status:
+        click.echo(f"Open {output / 'index.html'}")
+    sys.exit(status)
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as for Ctrl-C
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        cli()
+    except (InputError, OSError) as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)

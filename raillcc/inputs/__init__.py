@@ -1,0 +1,8 @@
+"""The user's files to validated tables, and those to the models' inputs."""
+
+from raillcc.inputs.log import build_log, moment_minutes
+from raillcc.inputs.reader import read_tables
+from raillcc.inputs.reading import Reading
+from raillcc.inputs.table import Table
+
+__all__ = ["Reading", "Table", "build_log", "moment_minutes", "read_tables"]

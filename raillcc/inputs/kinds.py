@@ -1,0 +1,132 @@
+"""The kinds of input table: their columns, and the other names that those go by."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import inf
+
+
+def _spellings(**units: str) -> dict[str, str]:
+    return {word: unit for unit, words in units.items() for word in [unit, *words.split()]}
+
+
+TIME_UNITS = _spellings(
+    seconds="s sec sek sekunder",
+    minutes="min mins minute minuter",
+    hours="h hr hrs hour tim timmar",
+    days="d day dagar dygn",
+    years="y yr yrs year ar",
+    excel="",
+    unix="",
+    utc="gmt",
+)
+
+
+@dataclass(frozen=True)
+class Field:
+    """One column. `units` gives the factor from each unit that a header may state to ours.
+
+    With `needs_unit`, a synonym must state its unit: "duration" alone could be minutes or hours.
+    """
+
+    name: str
+    type: str  # name, choice, time, number or flag
+    synonyms: str = ""
+    required: bool = False
+    low: float = -inf
+    high: float = inf
+    above: bool = False  # low itself is not allowed
+    units: Mapping[str, float] = field(default_factory=dict)
+    needs_unit: bool = False
+    choices: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def wanted(self) -> str:
+        """What a cell should hold, for an error message."""
+        if self.type != "number":
+            return {
+                "time": "a date such as 2021-01-31 or 2021-01-31 08:00",
+                "flag": "1 or 0, yes or no, true or false",
+                "choice": " or ".join(dict.fromkeys(self.choices.values())),
+            }.get(self.type, "a name")
+        if self.high < inf:
+            return f"a number from {self.low:g} to {self.high:g}"
+        if self.low > -inf:
+            return (
+                f"a number above {self.low:g}" if self.above else f"a number, {self.low:g} or more"
+            )
+        return "a number"
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`any_of` names columns of which one must be present; `key` ones that may not repeat."""
+
+    name: str
+    fields: tuple[Field, ...]
+    any_of: tuple[str, ...] = ()
+    key: tuple[str, ...] = ()
+    keeps_other_columns: bool = False
+
+
+def _asset(required: bool = True) -> Field:
+    return Field(
+        "asset",
+        "name",
+        "asset id, asset name, asset number, switch, switch id, turnout, turnout id, s c, s c id, "
+        "object, object id, equipment, equipment id, segment, segment id, anlaggning, "
+        "anlaggningsindivid, anlaggnings id, objekt, objekt id, objektnummer, vaxel, vaxel id, "
+        "vaxelnummer, sparvaxel",
+        required,
+    )
+
+
+_TIME = Field(
+    "time",
+    "time",
+    "date, timestamp, datetime, date time, date and time, failure time, failure date, start time, "
+    "reported, reported at, datum, tid, tidpunkt, datum och tid, anmalt, anmalt datum, feldatum",
+    required=True,
+)
+_IN_MINUTES = {"seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 1440}
+_STATION = Field("station", "name", "weather station, station id, vaderstation, matstation")
+
+FAILURES = Kind(
+    "failures",
+    (
+        _asset(),
+        _TIME,
+        Field("component", "name", "subsystem, part, komponent, anlaggningsdel, delsystem"),
+        Field("action", "name", "maintenance action, remedy, atgard, utford atgard"),
+        Field("cause", "name", "failure cause, root cause, cause code, orsak, felorsak"),
+        Field("failure_type", "name", "failure mode, fault type, feltyp, verkligt fel"),
+        Field(
+            "repair_minutes",
+            "number",
+            "repair, repair time, duration, downtime, down time, time to restoration, "
+            "restoration time, reparationstid, avhjalpningstid, varaktighet",
+            low=0,
+            units={word: _IN_MINUTES[u] for word, u in TIME_UNITS.items() if u in _IN_MINUTES},
+            needs_unit=True,
+        ),
+    ),
+)
+ASSETS = Kind(
+    "assets",
+    (
+        _asset(),
+        Field(
+            "installed",
+            "time",
+            "installation date, install date, year installed, installation year, year laid, "
+            "inlagd, inlaggningsdatum, inlaggningsar",
+        ),
+        Field("observed_from", "time", "observation start, observerad fran"),
+        Field("observed_to", "time", "observation end, removed, observerad till"),
+        _STATION,
+        Field("trains_per_hour", "number", "tag per timme", low=0),
+    ),
+    key=("asset",),
+    keeps_other_columns=True,
+)
+
+KINDS = {kind.name: kind for kind in (FAILURES, ASSETS)}

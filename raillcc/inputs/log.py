@@ -1,0 +1,163 @@
+"""A failures table and an optional assets table to a log on one clock."""
+
+import numpy as np
+import pandas as pd
+
+from raillcc import limits
+from raillcc.errors import InputError, listing
+from raillcc.inputs.table import Table
+from raillcc.inputs.times import MINUTES, parse_moment
+from raillcc.log import YEAR, Clock, Log
+
+Moment = str | float | None
+_WINDOW = ["installed", "observed_from", "observed_to"]
+
+
+def build_log(
+    events: Table, assets: Table | None = None, start: Moment = None, end: Moment = None
+) -> Log:
+    """Bound the events by `start` and `end`, and give every asset its window of observation."""
+    clock, span = _clock(events, start, end)
+    events.rows = events.rows.assign(time=_minutes(events, clock))
+    events.drop(events.rows["time"] < 0, "before `start`")
+    events.drop(events.rows["time"] > span, "after `end`")
+
+    register = _register(assets, clock, span) if assets else None
+    if assets and register is not None:
+        gone = events.rows["asset"].isin(assets.excluded_assets - set(register.index))
+        events.drop(gone, "its asset was left out of the assets table")
+    events.require_rows()
+    fleet = _fleet(events, register, span)
+    window = fleet.loc[events.rows["asset"], ["observed_from", "observed_to"]].to_numpy()
+    time = events.rows["time"].to_numpy()
+    events.drop((time < window[:, 0]) | (time > window[:, 1]), "outside its asset's observation")
+    events.require_rows()
+
+    # An event at the first instant of a watch would have age zero, where a power law is undefined.
+    opening = fleet["observed_from"].reindex(events.rows["asset"]).to_numpy()
+    if (instant := events.rows["time"].to_numpy() == opening).any():
+        events.rows = events.rows.assign(time=events.rows["time"] + instant * min(0.5, span / 1e4))
+        events.notes.append(f"{instant.sum():,} events at the very start were put just after it.")
+    rows = events.rows.sort_values(["time", "asset"], kind="stable").reset_index(drop=True)
+    log = Log(rows, fleet, span, clock, registered=register is not None)
+    events.warnings += _gaps(log) + _look_alikes(fleet.index)
+    return log
+
+
+def moment_minutes(value: str | float, name: str, clock: Clock) -> float:
+    """A `start`-like parameter as minutes on a log's clock."""
+    if clock.start is not None:
+        return (parse_moment(value, name, clock.timezone) - clock.start).total_seconds() / 60
+    if isinstance(value, str):
+        raise InputError(f"`{name}` is a date, but the log's times are numbers. Give a number.")
+    return (value - clock.zero) * clock.unit_minutes
+
+
+def _clock(events: Table, start: Moment, end: Moment) -> tuple[Clock, float]:
+    times, zone = events.rows["time"], events.timezone
+    if events.time_unit:
+        if isinstance(start, str):
+            raise InputError("`start` is a date, but the log's times are numbers. Give a number.")
+        clock = Clock(None, None, start or 0.0, MINUTES[events.time_unit], events.time_unit)
+        span = times.max() - clock.zero * clock.unit_minutes
+    else:
+        local = Clock(times.min(), zone).local(times)
+        first, last = local.min().normalize(), local.max().normalize() + pd.Timedelta(days=1)
+        clock = Clock(parse_moment(str(first) if start is None else start, "start", zone), zone)
+        span = moment_minutes(str(last), "end", clock)
+    if end is not None:
+        span = moment_minutes(end, "end", clock)
+    if span <= 0:
+        raise InputError(
+            f"The observation would run from {clock.label(0)} to {clock.label(span)}. "
+            "`end` must come after `start`, and the log must have events between them."
+        )
+    if span > limits.HORIZON_YEARS * YEAR:
+        raise InputError(
+            f"The observation would last {span / YEAR:,.0f} years, over the limit of "
+            f"{limits.HORIZON_YEARS}. Check `start`, `end` and `time_unit`."
+        )
+    if unset := [f"`{name}`" for name, given in (("start", start), ("end", end)) if given is None]:
+        events.warnings.append(
+            f"Without {' and '.join(unset)}, the observation is taken to run from "
+            f"{clock.label(0)} to {clock.label(span)}. If the log covers quiet time beyond that, "
+            "say so: leaving it out raises the rates."
+        )
+    if events.zoned and not zone:
+        events.notes.append("`timezone` is not set, so `start`, `end` and days are in UTC.")
+    return clock, float(span)
+
+
+def _minutes(events: Table, clock: Clock) -> pd.Series:
+    times = events.rows["time"]
+    if clock.start is not None and (clock.local(times) == clock.local(times).dt.normalize()).all():
+        events.notes.append("The log has dates without times, so each event is put at noon.")
+        times = times + pd.Timedelta(hours=12)
+    return clock.minutes(times)
+
+
+def _register(assets: Table, clock: Clock, span: float) -> pd.DataFrame:
+    for name in _WINDOW:
+        given = assets.rows.get(name)
+        if given is None or given.isna().all():
+            minutes = np.nan
+        elif (given.dtype.kind == "M") != (clock.start is not None):
+            raise InputError(
+                f"{assets.name}: {name!r} and the log must both use dates, or numbers."
+            )
+        else:
+            minutes = clock.minutes(given)
+        assets.rows = assets.rows.assign(**{name: minutes})
+    rows = assets.rows
+    opens = rows[["installed", "observed_from"]].max(axis=1)
+    wanted = "an asset that is observed to a time after it was installed and first observed"
+    assets.reject(rows["observed_to"] <= opens, "asset", wanted)
+    rows = assets.rows
+    if 0 < (unknown := rows["installed"].isna().sum()) < len(rows):
+        assets.warnings.append(
+            f"{unknown:,} assets lack `installed`; their age counts from `start`."
+        )
+    assets.rows = rows = rows.assign(
+        installed=rows["installed"].fillna(0.0),
+        observed_from=rows[["installed", "observed_from"]].max(axis=1).fillna(0.0).clip(lower=0),
+        observed_to=rows["observed_to"].fillna(span).clip(upper=span),
+    )
+    unseen = rows["observed_to"] <= rows["observed_from"]
+    assets.excluded_assets |= set(rows["asset"][unseen])
+    assets.drop(unseen, "not observed between `start` and `end`")
+    return assets.rows.set_index("asset")
+
+
+def _fleet(events: Table, register: pd.DataFrame | None, span: float) -> pd.DataFrame:
+    seen = pd.Index(events.rows["asset"].unique(), name="asset")
+    if register is None:
+        return pd.DataFrame(dict(zip(_WINDOW, (0.0, 0.0, span), strict=True)), seen).sort_index()
+    if len(unlisted := seen.difference(register.index)):
+        events.warnings.append(
+            f"{len(unlisted):,} assets are in the log but not in the assets table "
+            f"({listing(unlisted, 3)}). They count as observed throughout, aged from `start`."
+        )
+    defaults = dict(zip(_WINDOW, (0.0, 0.0, span), strict=True))
+    return register.reindex(register.index.union(unlisted)).fillna(defaults).sort_index()
+
+
+def _gaps(log: Log) -> list[str]:
+    """Silences that are far too long for the log's own rate, and may be missing records."""
+    knots = np.unique(np.r_[0, log.events["time"], log.span])
+    gaps = np.diff(knots)
+    # A steady process's longest gap is about ln(n) mean gaps. Doubling allows for quiet seasons.
+    limit = max(2 * (np.log(len(gaps)) + 3) * gaps.mean(), 2 * 1440 if log.clock.start else 0)
+    return [
+        f"No events from {log.clock.label(knots[i])} to {log.clock.label(knots[i + 1])}, where "
+        f"about {gaps[i] / gaps.mean():,.0f} would be usual. Are records missing?"
+        for i in np.argsort(-gaps)[:3]
+        if gaps[i] > limit
+    ]
+
+
+def _look_alikes(names: pd.Index) -> list[str]:
+    alike = names[names.str.casefold().duplicated(keep=False)]
+    if not len(alike):
+        return []
+    pairs = listing(sorted(alike, key=str.casefold), 4)
+    return [f"Some asset names differ only in case, and count as different assets: {pairs}."]

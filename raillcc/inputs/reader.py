@@ -1,0 +1,139 @@
+"""The one reader: any of the user's files to a validated table of a known kind."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from raillcc import limits
+from raillcc.errors import InputError, listing, suggestion
+from raillcc.inputs.convert import convert
+from raillcc.inputs.files import Paths, open_files
+from raillcc.inputs.header import find_header, key, mapped_title
+from raillcc.inputs.kinds import KINDS, Kind
+from raillcc.inputs.reading import Reading
+from raillcc.inputs.sheets import Sheet, read_sheets
+from raillcc.inputs.table import Table
+
+
+def read_tables(reading: Reading | None = None, **paths: Paths | None) -> dict[str, Table]:
+    """Read each table that has a path, as in `read_tables(failures="log.csv", assets=None)`.
+
+    An entry of `columns` or `where` applies to each table that has its column, and must apply to
+    one at least. To aim it at one table, nest it under that table's name.
+    """
+    reading = reading or Reading()
+    tables, titles = {}, {}
+    for name, given in paths.items():
+        if name not in KINDS:
+            raise InputError(f"There is no kind of table {name!r}. {suggestion(name, KINDS)}")
+        if given:
+            own = replace(
+                reading, columns=_aimed(reading.columns, name), where=_aimed(reading.where, name)
+            )
+            tables[name], titles[name] = _read(KINDS[name], given, own)
+    if tables:
+        _refuse_unused(reading, titles)
+    for table in tables.values():
+        table.require_rows()
+    return tables
+
+
+def _aimed(setting: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    shared = {name: value for name, value in setting.items() if not _is_nested(name, value)}
+    return shared | (dict(setting[kind]) if _is_nested(kind, setting.get(kind)) else {})
+
+
+def _is_nested(name: str, value: Any) -> bool:
+    return name in KINDS and isinstance(value, Mapping)
+
+
+def _read(kind: Kind, paths: Paths, reading: Reading) -> tuple[Table, dict[str, str]]:
+    table = Table(kind.name, strict=reading.bad_rows == "refuse", timezone=reading.timezone)
+    parts: list[pd.DataFrame] = []
+    titles: list[dict[str, str]] = []
+    for file in open_files(paths):
+        table.files.append({"name": kind.name, "file": file.name, "sha256": file.sha256, "rows": 0})
+        for sheet, header in _select(read_sheets(file, reading.encoding), kind, reading, file.name):
+            titles.append(convert(table, sheet, header, kind, reading))
+            parts.append(table.rows)
+        if table.rows_read > limits.ROWS:
+            raise InputError(f"{table.name} has more rows than the limit of {limits.ROWS:,}.")
+    for title in reading.where:
+        if len({key(title) in known for known in titles}) > 1:
+            raise InputError(f"`where` names {title!r}, which only some {kind.name} files have.")
+    table.rows = pd.concat([part for part in parts if len(part)] or parts[:1])
+    _handle_repeats(table, kind, reading)
+    return table, {name: title for known in titles for name, title in known.items()}
+
+
+def _select(
+    sheets: list[Sheet], kind: Kind, reading: Reading, file: str
+) -> list[tuple[Sheet, int]]:
+    """The sheets to read, with their header rows."""
+    found = [(s, *find_header(s, kind, reading.columns)) for s in sheets if len(s.cells)]
+    if not found:
+        raise InputError(f"{file} is empty.")
+    fitting = [(sheet, row) for sheet, row, complete in found if complete]
+    if reading.sheet == "*" and fitting:
+        return fitting
+    if reading.sheet and sheets[0].tab is not None:
+        named = [
+            (sheet, row) for sheet, row, _ in found if key(sheet.tab or "") == key(reading.sheet)
+        ]
+        if named and any(sheet is named[0][0] for sheet, _ in fitting):
+            return named[:1]
+        # One workbook may hold several kinds of table, and `sheet` then speaks of only one.
+        if not named and (len(fitting) != 1 or len(found) > 1):
+            hint = suggestion(reading.sheet, [sheet.tab or "" for sheet in sheets])
+            raise InputError(f"{file} has no sheet {reading.sheet!r}. {hint}")
+        fitting = fitting or named
+    by_name = [(sheet, row) for sheet, row in fitting if key(sheet.tab or "") == kind.name]
+    if len(by_name or fitting) > 1:
+        raise InputError(
+            f"{file} has several sheets that could hold the {kind.name}: "
+            f"{listing(repr(sheet.tab) for sheet, _ in fitting)}. "
+            "Set `sheet` to one, or to * for all."
+        )
+    return by_name or fitting or [found[0][:2]]
+
+
+def _handle_repeats(table: Table, kind: Kind, reading: Reading) -> None:
+    repeated = table.rows.duplicated()
+    if reading.duplicates == "drop" or kind.key:
+        table.drop(repeated, "a duplicate of an earlier row")
+    elif repeated.any():
+        table.warnings.append(
+            f"{repeated.sum():,} rows repeat an earlier row exactly (first: "
+            f"{table.places(repeated, 1)[0]}). They were kept; set `duplicates` to drop if they "
+            "are not separate events."
+        )
+    table.rows = table.rows.drop(columns="_rest")
+    if names := [name for name in kind.key if name in table.rows]:
+        table.reject(
+            table.rows.duplicated(names), names[0], f"listed once for its {listing(names)}"
+        )
+
+
+def _refuse_unused(reading: Reading, titles: Mapping[str, dict[str, str]]) -> None:
+    """A misspelt entry must not pass as if it had been applied."""
+    for label, setting in (("columns", reading.columns), ("where", reading.where)):
+        entries = [(n, v, list(titles)) for n, v in setting.items() if not _is_nested(n, v)]
+        for kind in titles:
+            if _is_nested(kind, setting.get(kind)):
+                entries += [(name, value, [kind]) for name, value in setting[kind].items()]
+        for name, value, kinds in entries:
+            ours = list(dict.fromkeys(f.name for kind in kinds for f in KINDS[kind].fields))
+            if label == "columns" and name not in ours:
+                raise InputError(
+                    f"`columns` maps our names to yours, and {name!r} is not one of ours. "
+                    f"{suggestion(name, ours)}"
+                )
+            title = mapped_title(value) if label == "columns" else name
+            known = {name: title for kind in kinds for name, title in titles[kind].items()}
+            if title is not None and key(title) not in known:
+                raise InputError(
+                    f"`{label}` names the column {title!r}, which is not in the "
+                    f"{' or '.join(kinds)} table. {suggestion(title, dict.fromkeys(known.values()))}"
+                )

@@ -1,0 +1,1 @@
+"""The papers' models, and ours that carry them further."""

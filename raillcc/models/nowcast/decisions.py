@@ -1,0 +1,139 @@
+"""From a forecast to what a dispatcher and a maintenance planner must decide."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammaincinv
+
+from raillcc.errors import InputError, suggestion
+from raillcc.stats.arrays import Array
+from raillcc.uncertainty import Study, between, gamma
+
+
+def route_risks(
+    forecast: pd.DataFrame, routes: Mapping[str, Sequence[str]], draws: int, seed: int
+) -> pd.DataFrame:
+    """Each route's chance that a switch on it fails, 1 - Π(1 - p), safest first.
+
+    `safest` is the probability that the route's true risk is the lowest. Switches fail
+    independently, and a switch on several routes has the same draw in each.
+    """
+    for route, switches in routes.items():
+        for switch in (name for name in switches if name not in forecast.index):
+            raise InputError(
+                f"`routes`: {switch!r} on route {route!r} is not an asset in service. "
+                f"{suggestion(switch, forecast.index)} An asset that never failed needs a row "
+                "in `assets`."
+            )
+    used = forecast.loc[sorted({switch for switches in routes.values() for switch in switches})]
+    on_route = np.array([used.index.isin(switches) for switches in routes.values()])
+    rates = {
+        f"switch_{i}": gamma(str(row.Index), row.expected_failures, row.spread)
+        for i, row in enumerate(used.itertuples())
+    }
+
+    def risks(**rate: Array) -> dict[str, Array]:
+        return dict(zip(routes, -np.expm1(-(on_route @ np.array([*rate.values()]))), strict=True))
+
+    study = Study(risks, rates, draws, seed)
+    probability = np.array([1 - (1 - used["probability"][on]).prod() for on in on_route])
+    table = {
+        "switches": on_route.sum(axis=1),
+        "probability": probability,
+        "lower": np.minimum(study.intervals()["lower"], probability),
+        "upper": np.maximum(study.intervals()["upper"], probability),
+        "safest": study.lowest(),
+    }
+    return pd.DataFrame(table).rename_axis("route").sort_values("probability", kind="stable")
+
+
+def delay_minutes(repair_minutes: Array, longest_wait: float) -> Array:
+    """Train-minutes lost to one closure, for one train an hour.
+
+    A train that arrives u minutes before reopening waits min(u, longest_wait). Trains arrive
+    evenly, so the loss is the integral of that wait over the closure, divided by 60.
+    """
+    waiting = np.minimum(repair_minutes, longest_wait)
+    return waiting * (repair_minutes - waiting / 2) / 60
+
+
+def priorities(
+    forecast: pd.DataFrame, repair_minutes: Array, trains_per_hour: pd.Series, longest_wait: float
+) -> pd.DataFrame:
+    """Each asset's expected downtime and delay, with the most delay first.
+
+    The downtime's limits join the doubt in the asset's rate to that in the mean restoration time.
+    """
+    mean, expected = repair_minutes.mean(), forecast["expected_failures"]
+    spread = (1 + forecast["spread"]) * (1 + _doubt(repair_minutes)) - 1
+    lower, upper = (mean * expected * spread * gammaincinv(1 / spread, q) for q in (0.025, 0.975))
+    table = forecast[["probability", "expected_failures"]].assign(
+        downtime_minutes=mean * expected,
+        downtime_lower=lower,
+        downtime_upper=upper,
+        trains_per_hour=trains_per_hour,
+        delay_minutes=expected
+        * trains_per_hour
+        * delay_minutes(repair_minutes, longest_wait).mean(),
+    )
+    table = table.sort_values("delay_minutes", ascending=False, kind="stable")
+    return table.assign(rank=np.arange(1, len(table) + 1))
+
+
+def downtime_outcomes(
+    forecast: pd.DataFrame, repair_minutes: Array, seed: int, draws: int = 4000
+) -> Array:
+    """Simulated totals of the fleet's downtime over the forecast's horizon, in minutes."""
+    rng = np.random.default_rng(seed)
+    expected, spread = forecast["expected_failures"], _fleet_spread(forecast)
+    counts = rng.poisson(rng.gamma(1 / spread, spread * expected.sum(), draws))
+    # Past 1,000 repairs a total is near normal, so 1,000 are drawn and their scatter is scaled up.
+    drawn = np.minimum(counts, 1000)
+    sums = np.bincount(
+        np.repeat(np.arange(draws), drawn), rng.choice(repair_minutes, drawn.sum()), draws
+    )
+    mean = repair_minutes.mean()
+    return counts * mean + (sums - drawn * mean) * np.sqrt(counts / np.maximum(drawn, 1))
+
+
+def delay_study(
+    priority: pd.DataFrame,
+    forecast: pd.DataFrame,
+    repair_minutes: Array,
+    longest_wait: float,
+    traffic_range: Sequence[float],
+    wait_range: Sequence[float],
+    draws: int,
+    seed: int,
+) -> Study:
+    """The fleet's expected `delay` in train-minutes. The two ranges are factors on our inputs."""
+    waits = longest_wait * np.linspace(min(1, *wait_range), max(1, *wait_range), 41)
+    losses = [delay_minutes(repair_minutes, wait).mean() for wait in waits]
+    closures = priority["expected_failures"] @ priority["trains_per_hour"]
+
+    def delay(rate: Array, repairs: Array, traffic: Array, wait: Array) -> dict[str, Array]:
+        loss = np.interp(wait * longest_wait, waits, losses)
+        return {"delay": closures * rate * traffic * repairs * loss}
+
+    inputs = {
+        "rate": gamma("Failure rates", 1, _fleet_spread(forecast)),
+        "repairs": gamma(
+            "Restoration times", 1, _doubt(delay_minutes(repair_minutes, longest_wait))
+        ),
+        "traffic": between("Trains an hour", *traffic_range),
+        "wait": between("Longest wait", *wait_range),
+    }
+    return Study(delay, inputs, draws, seed)
+
+
+def _doubt(sample: Array) -> float:
+    """The squared coefficient of variation of a sample's mean."""
+    return float(sample.var() / len(sample) / sample.mean() ** 2) if sample.any() else 0.0
+
+
+def _fleet_spread(forecast: pd.DataFrame) -> float:
+    """The assets' own doubts average out, but the fleet's rate is no surer than its count."""
+    expected = forecast["expected_failures"]
+    averaged = expected**2 @ forecast["spread"] / expected.sum() ** 2
+    return float(max(averaged, 1 / max(forecast["failures_so_far"].sum(), 1)))

@@ -1,0 +1,1 @@
+"""Declaring, converting and checking a notebook's parameters."""

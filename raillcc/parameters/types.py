@@ -1,0 +1,111 @@
+"""The types that a notebook's parameters are declared with.
+
+They are named, rather than spelled out, because papermill cannot read a union or a literal in a
+parameter's annotation.
+"""
+
+import codecs
+from datetime import date, datetime
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from raillcc import limits
+
+
+def _not_a_switch(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("it should be a number, not true or false")
+    return value
+
+
+def _whole(value: Any) -> Any:
+    """Let 1e4 be a whole number."""
+    return float(value) if isinstance(value, str) and "e" in value.lower()[1:-1] else value
+
+
+def _rate(value: float) -> float:
+    if not -0.2 <= value <= 0.5:
+        raise ValueError("it should be a yearly fraction from -0.2 to 0.5, such as 0.04 for 4 %")
+    return value
+
+
+def _moment(value: Any) -> str | float | None:
+    if value is None:
+        return None
+    if isinstance(_not_a_switch(value), date):
+        return value.isoformat()
+    try:
+        number = float(value)
+        if abs(number) < 1e15:
+            return number
+    except (TypeError, ValueError):
+        pass
+    try:
+        datetime.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError(
+            "it should be a date such as 2021-01-31 or 2021-01-31 08:00, "
+            "or a number if the log's times are numbers"
+        ) from None
+    return str(value)
+
+
+def _ordered(pair: list[float]) -> list[float]:
+    if len(pair) != 2 or pair[0] > pair[1]:
+        raise ValueError("it should be a low and a high value, such as [0.8, 1.3]")
+    return pair
+
+
+def _paths(value: Any) -> str | list[str] | None:
+    if isinstance(value, list | tuple):
+        return [str(path) for path in value] or None
+    if isinstance(value, dict | bool):
+        raise ValueError("it should be a path, a pattern such as logs/*.csv, or a list of paths")
+    return None if value in (None, "") else str(value)
+
+
+def _encoding(value: str | None) -> str | None:
+    try:
+        return (value and "x".encode(value) and codecs.lookup(value).name) or None
+    except LookupError:
+        raise ValueError("it should be an encoding such as utf-8 or cp1252") from None
+
+
+def _zone(value: str | None) -> str | None:
+    try:
+        return ZoneInfo(value).key if value else None
+    except (KeyError, ValueError, OSError):
+        raise ValueError("it should be a zone such as Europe/Stockholm or UTC") from None
+
+
+Number = Annotated[
+    float, Field(allow_inf_nan=False, ge=-1e15, le=1e15), BeforeValidator(_not_a_switch)
+]
+Whole = Annotated[int, BeforeValidator(_whole), BeforeValidator(_not_a_switch)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Fraction = Annotated[Number, Field(ge=0, le=1)]
+Rate = Annotated[Number, AfterValidator(_rate)]
+Seed = Annotated[Whole, Field(ge=0, lt=2**32)]
+Draws = Annotated[Whole, Field(ge=200, le=limits.DRAWS)]
+Years = Annotated[Whole, Field(ge=1, le=limits.HORIZON_YEARS)]
+Minutes = Annotated[Number, Field(gt=0, le=limits.HORIZON_YEARS * 525_960)]
+Range = Annotated[list[NonNegative], AfterValidator(_ordered)]
+Moment = Annotated[Any, AfterValidator(_moment)]
+Files = Annotated[Any, AfterValidator(_paths)]
+Name = str | None
+Names = list[str]
+Routes = dict[str, Annotated[list[str], Field(min_length=1)]]
+
+# How to read a user's files. The reader checks the two mappings against each file's header.
+Columns = dict[str, Any]
+Where = dict[str, Any]
+TimeUnit = Literal["seconds", "minutes", "hours", "days", "years", "excel", "unix", None]
+DateOrder = Literal["dmy", "mdy", "ymd", None]
+DecimalMark = Literal["point", "comma", None]
+Encoding = Annotated[str | None, AfterValidator(_encoding)]
+Zone = Annotated[str | None, AfterValidator(_zone)]
+BadRows = Literal["refuse", "drop"]
+Duplicates = Literal["keep", "drop"]

@@ -1,0 +1,89 @@
+"""Kinds of chart that more than a line or two would be needed to draw in a notebook."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+
+from raillcc.log import Log
+from raillcc.report.style import BLUE, INK, chart
+
+
+def short(names: Iterable[object], width: int = 34) -> list[str]:
+    """Users' names, cut to fit beside an axis."""
+    return [text if len(text) <= width else text[: width - 1] + "…" for text in map(str, names)]
+
+
+def event_plot(log: Log, most: int = 30) -> int:
+    """One line of ticks for each asset. A large fleet is sampled evenly from busiest to quietest.
+
+    Returns the number of assets drawn.
+    """
+    counts = np.bincount(log.codes, minlength=len(log.assets))
+    ranks = np.unique(np.linspace(0, len(counts) - 1, most).round().astype(int))
+    chosen = np.argsort(-counts, kind="stable")[ranks]
+    ax = chart("Date" if log.clock.start else f"Time ({log.clock.unit})", "", 1 + len(chosen) / 7)
+    for line, asset in enumerate(chosen):
+        times = log.clock.shown(log.events["time"].to_numpy()[log.codes == asset][:5000])
+        ax.plot(times, np.full(len(times), line), "|", color=BLUE, ms=6, mew=1)
+    ax.set_yticks(range(len(chosen)), short(log.assets.index[chosen]), fontsize=7)
+    ax.set(xlim=list(log.clock.shown(np.array([0, log.span]))), ylim=(len(chosen), -1))
+    return len(chosen)
+
+
+def interval_plot(
+    ax: Axes, table: pd.DataFrame, value: str, color: str = BLUE, label: str | None = None
+) -> None:
+    """A dot for each row's `value`, on a line from its `lower` to its `upper`."""
+    rows = np.arange(len(table))
+    ax.hlines(rows, table["lower"], table["upper"], color=color, alpha=0.45, lw=3)
+    ax.plot(table[value], rows, "o", color=color, label=label)
+    ax.set_yticks(rows, short(table.index))
+    ax.set_ylim(len(table) - 0.4, -0.6)
+
+
+def tornado(drivers: pd.DataFrame, centre: float, label: str, scale: float = 1.0) -> Axes:
+    """Each input's swing in an outcome, with its total Sobol index. `scale` divides the values."""
+    ax = chart(label, height=1.1 + 0.36 * len(drivers))
+    lower, upper = drivers["lower"] / scale, drivers["upper"] / scale
+    ax.barh(range(len(drivers)), upper - lower, 0.6, lower, color=BLUE, alpha=0.75)
+    ax.axvline(centre / scale, color=INK, lw=1)
+    ax.set_yticks(range(len(drivers)), short(drivers.index))
+    ax.use_sticky_edges = False
+    ax.invert_yaxis()
+    shares = ax.secondary_yaxis("right")
+    shares.set_ticks(range(len(drivers)), [f"{share:.0%}" for share in drivers["total"]])
+    shares.set_ylabel("Sobol index")
+    return ax
+
+
+def pair_map(table: pd.DataFrame, rows: str, columns: str, most: int = 8) -> pd.DataFrame:
+    """Draw how often the values of two columns occur together, and return every pair's count.
+
+    If the table has only one of the two columns, draw and return that one's counts.
+    """
+    present = [name for name in (rows, columns) if name in table]
+    values = table[present].astype(object).fillna("not recorded")
+    counts = values.groupby(present).size().sort_values(ascending=False, kind="stable")
+    for name in present:
+        common = values[name].value_counts().index[:most]
+        values[name] = values[name].where(values[name].isin(common), "all others")
+    order = [values[name].value_counts().index for name in present]
+    titles = [name.replace("_", " ").capitalize() for name in present]
+    if len(present) == 1:
+        ax = chart("Failures", titles[0], 1 + 0.3 * len(order[0]))
+        ax.barh(range(len(order[0])), values[present[0]].value_counts())
+        ax.set_yticks(range(len(order[0])), short(order[0]))
+        ax.invert_yaxis()
+    else:
+        grid = pd.crosstab(values[rows], values[columns]).loc[order[0], order[1]]
+        ax = chart(height=1.6 + 0.36 * len(grid))
+        bar = {"label": "Failures"}
+        sns.heatmap(grid, annot=True, fmt="d", cmap="Blues", mask=grid == 0, cbar_kws=bar, ax=ax)
+        ax.set_xticks(np.arange(len(order[1])) + 0.5, short(order[1], 22), rotation=25, ha="right")
+        ax.set_yticks(np.arange(len(order[0])) + 0.5, short(order[0]), rotation=0)
+        ax.set(ylabel=titles[0], xlabel=titles[1])
+        ax.grid(False)
+    return counts.rename("failures").reset_index()

@@ -1,0 +1,87 @@
+"""One look for every figure, and the few strokes that most of them share."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
+from numpy.typing import ArrayLike
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, GREY, INK = "#CC79A7", "#56B4E9", "#8A8A8A", "#222222"
+PALETTE = [BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY]
+
+
+def use_style() -> None:
+    sns.set_theme(
+        style="ticks",
+        palette=PALETTE,
+        font="DejaVu Sans",
+        font_scale=0.85,
+        rc={
+            "figure.constrained_layout.use": True,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.grid": True,
+            "axes.axisbelow": True,
+            "axes.linewidth": 0.8,
+            "axes.titlelocation": "left",
+            "axes.formatter.useoffset": False,
+            "axes.formatter.limits": (-5, 9),
+            "grid.color": "#ECECEC",
+            "legend.frameon": False,
+            "lines.linewidth": 1.8,
+            "text.parse_math": False,  # so that a $ in a user's name is only a $
+        },
+    )
+
+
+def chart(x: str = "", y: str = "", height: float = 3.6, percent: str = "") -> Axes:
+    """A figure with one plot. `percent` names the axes, "x" or "y", that show fractions as %."""
+    _, ax = plt.subplots(figsize=(7.4, height))
+    ax.set(xlabel=x, ylabel=y)
+    as_percent(ax, percent)
+    return ax
+
+
+def panels(*titles: str, columns: int = 2, height: float = 3.2, **shared: Any) -> list[Axes]:
+    """A figure with one titled plot for each title. `height` is that of a row."""
+    rows = -(-len(titles) // columns)
+    _, grid = plt.subplots(rows, columns, figsize=(7.4, height * rows), squeeze=False, **shared)
+    axes = list(grid.flat)
+    for ax, title in zip(axes, titles, strict=False):
+        ax.set_title(title)
+    for ax in axes[len(titles) :]:
+        ax.remove()
+    return axes[: len(titles)]
+
+
+def as_percent(ax: Axes, which: str = "y") -> None:
+    for name in which:
+        getattr(ax, f"{name}axis").set_major_formatter(PercentFormatter(1))
+
+
+def band(ax: Axes, x: Any, middle: Any, lower: Any, upper: Any, **line: Any) -> None:
+    """A line inside its interval."""
+    (drawn,) = ax.plot(x, middle, **line)
+    step = "post" if line.get("drawstyle") == "steps-post" else None
+    ax.fill_between(x, lower, upper, color=drawn.get_color(), alpha=0.18, lw=0, step=step)  # type: ignore[arg-type]
+
+
+def marks(ax: Axes, x: ArrayLike, y: ArrayLike, label: str = "published") -> None:
+    """Published values, which are always open black rings over our curves."""
+    ax.plot(x, y, "o", mfc="none", mec=INK, mew=1.2, ms=7, label=label, zorder=5, clip_on=False)
+
+
+def plain_log_ticks(figure: Figure) -> None:
+    """Write 1,000 on logarithmic axes: the usual 10³ needs the maths that we turn off."""
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        if axis.get_scale() == "log":
+            axis.set_minor_formatter(NullFormatter())
+            if type(axis.get_major_formatter()).__name__.startswith("Log"):
+                low, high = sorted(axis.get_view_interval())
+                axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+                axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))

@@ -1,0 +1,1 @@
+"""From parameters, through papermill, to a folder of reports."""

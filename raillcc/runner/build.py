@@ -1,0 +1,43 @@
+"""One job from start to end: execute, render, and publish or keep the wreck."""
+
+from collections.abc import Callable
+
+import nbformat
+
+from raillcc import stored
+from raillcc.runner import folder, kernel
+from raillcc.runner.job import Job
+from raillcc.runner.outcome import BAD_INPUT, FAILED, Outcome
+from raillcc.runner.page import report_page
+
+
+def build(job: Job, on_cell: Callable[[], None] = lambda: None) -> Outcome:
+    """Never raises: one job's failure must not stop the others."""
+    try:
+        return _build(job, on_cell)
+    except Exception as error:
+        return Outcome(FAILED, f"{type(error).__name__}: {error}")
+
+
+def _build(job: Job, on_cell: Callable[[], None]) -> Outcome:
+    folder.prepare(job.folder)
+    with folder.drafting(job.folder) as draft:
+        notebook, error = kernel.execute(job, draft, on_cell)
+        text = nbformat.writes(notebook) + "\n"
+        if error:
+            wreck = folder.failed_notebook(job.folder)
+            stored.write_text(wreck, text)
+            name, message = error
+            if name == "InputError":
+                return Outcome(BAD_INPUT, message)
+            return Outcome(FAILED, f"{name}: {message}\nThe notebook as far as it ran: {wreck}")
+        if not (draft / "results.json").exists():
+            return Outcome(
+                FAILED, "the notebook never called report.finish(), so it has no results"
+            )
+        results = stored.read_results(draft / "results.json")
+        stored.write_text(draft / "report.ipynb", text)
+        stored.write_text(draft / "parameters.yaml", job.as_yaml())
+        stored.write_text(draft / "report.html", report_page(notebook, job.notebook.title, draft))
+        folder.publish(draft, job.folder)
+    return Outcome(warnings=tuple(results.get("warnings", ())))

@@ -1,0 +1,123 @@
+"""From the command line and parameter files to checked jobs, before any kernel starts."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from raillcc import stored
+from raillcc.errors import InputError
+from raillcc.parameters.declared import refuse_unknown
+from raillcc.runner.notebook import Notebook, bundled_names, find
+from raillcc.yamlfile import read_yaml
+
+# A value, and the folder that it is relative to if it is a path.
+Given = Mapping[str, tuple[Any, Path]]
+
+
+@dataclass(frozen=True)
+class Job:
+    """One notebook with a value for every parameter. Paths are absolute."""
+
+    notebook: Notebook
+    parameters: dict[str, Any]
+    folder: Path
+
+    @property
+    def overrides(self) -> dict[str, Any]:
+        declared = self.notebook.parameters
+        return {
+            name: value
+            for name, value in self.parameters.items()
+            if value != declared[name].convert(declared[name].default)
+        }
+
+    def portable(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """Parameters with their paths as seen from the report's folder."""
+        return {
+            name: _each_path(value, self._from_folder)
+            if self.notebook.parameters[name].is_path
+            else value
+            for name, value in parameters.items()
+        }
+
+    def as_yaml(self) -> str:
+        notebook = self.notebook
+        source = notebook.name if notebook.is_bundled else self._from_folder(str(notebook.path))
+        content = {"format": stored.FORMAT, "notebook": source} | self.portable(self.parameters)
+        return "# To repeat this run: raillcc run -f parameters.yaml -o DIR\n" + yaml.safe_dump(
+            content, sort_keys=False, allow_unicode=True
+        )
+
+    def _from_folder(self, path: str) -> str:
+        # Relative where the two share a folder and may move together; otherwise absolute.
+        if Path(path).parts[:2] == self.folder.parts[:2]:
+            path = os.path.relpath(path, self.folder)
+        return Path(path).as_posix()
+
+
+def plan(
+    names: Sequence[str], pairs: Sequence[tuple[str, str]], files: Sequence[Path], output: Path
+) -> list[Job]:
+    """Later files override earlier ones, and `pairs` override them all."""
+    given: dict[str, tuple[Any, Path]] = {}
+    notebooks = [find(name) for name in names]
+    for file in files:
+        content = read_parameters(file)
+        if (name := content.pop("notebook", None)) and not notebooks:
+            notebooks = [find(str(name), file.parent)]
+        given |= {name: (value, file.parent) for name, value in content.items()}
+    for position, (name, value) in enumerate(pairs):
+        if name in dict(pairs[:position]):
+            raise InputError(f"-p {name} is given twice. For several values, write [a, b].")
+        given[name] = (value, Path())
+
+    chosen = {notebook.path: notebook for notebook in notebooks or map(find, bundled_names())}
+    notebooks = list(chosen.values())
+    if len({notebook.name for notebook in notebooks}) < len(notebooks):
+        raise InputError("Two of these notebooks share a name, and so a report folder. Rename one.")
+    known = [name for notebook in notebooks for name in notebook.parameters]
+    refuse_unknown(given, dict.fromkeys(known), " or ".join(n.name for n in notebooks))
+    return [make_job(notebook, given, output / notebook.name) for notebook in notebooks]
+
+
+def read_parameters(file: Path) -> dict[str, Any]:
+    content = read_yaml(file) or {}
+    if not isinstance(content, dict):
+        raise InputError(f"{file.name} should hold one `name: value` a line.")
+    stored.check_format(content, file.name)
+    return {name: value for name, value in content.items() if name != "format"}
+
+
+def make_job(notebook: Notebook, given: Given, folder: Path) -> Job:
+    values = {}
+    for name, parameter in notebook.parameters.items():
+        value, base = given.get(name, (parameter.default, notebook.path.parent))
+        values[name] = parameter.convert(value)
+        if parameter.is_path and values[name]:
+            values[name] = _located(values[name], base, name)
+    return Job(notebook, values, folder.parent.resolve() / folder.name)
+
+
+def _located(paths: Any, base: Path, name: str) -> Any:
+    from raillcc.inputs.files import expand
+
+    def absolute(path: str) -> str:
+        if not (base / path).exists():
+            path = path.replace("\\", "/")
+        return str((base / Path(path).expanduser()).resolve())
+
+    located = _each_path(paths, absolute)
+    try:
+        files = [str(path) for path in expand(located)]
+    except InputError as error:
+        raise InputError(f"Parameter `{name}`: {error}") from None
+    # A pattern is stored as the files that it matched, so that a repeat reads the same ones.
+    return files[0] if len(files) == 1 else files
+
+
+def _each_path(value: Any, change: Callable[[str], str]) -> Any:
+    return [change(path) for path in value] if isinstance(value, list) else value and change(value)

@@ -1,0 +1,111 @@
+"""Executing a notebook with papermill, in the interpreter that runs raillcc."""
+
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+from nbformat import NotebookNode
+from papermill.translators import PythonTranslator
+
+from raillcc import stored
+from raillcc.runner.job import Job
+
+_KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
+
+
+def execute(
+    job: Job, draft: Path, on_cell: Callable[[], None]
+) -> tuple[NotebookNode, tuple[str, str] | None]:
+    """The notebook as far as it ran, and the name and message of the error that stopped it."""
+    notebook = nbformat.reads(job.notebook.path.read_text(encoding="utf-8-sig"), as_version=4)
+    notebook.metadata["kernelspec"] = _KERNELSPEC
+    notebook.cells = [c for c in notebook.cells if not _is_injected(c)]
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    running, died = [notebook], None
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        try:
+            with suppress(papermill.PapermillExecutionError):
+                papermill.execute_notebook(
+                    notebook,
+                    None,
+                    job.overrides,
+                    progress_bar=False,
+                    start_timeout=300,
+                    kernel_manager_class=_manager(job.notebook.path.parent, draft, Path(scratch)),
+                    shutdown_kernel="immediate",
+                    record_timing=False,
+                    on_notebook_start=lambda notebook: running.append(notebook),
+                    on_cell_executed=lambda **_: on_cell(),
+                )
+        except DeadKernelError:
+            died = ("DeadKernelError", "the kernel died, perhaps for lack of memory")
+    executed = _tidy(running[-1], job)
+    errors = (o for c in executed.cells for o in c.get("outputs", []) if o.output_type == "error")
+    return executed, died or next(((error.ename, error.evalue) for error in errors), None)
+
+
+def _manager(folder: Path, draft: Path, scratch: Path) -> type[AsyncKernelManager]:
+    """A kernel that ignores whichever kernels and IPython profiles the user has installed."""
+    # One BLAS thread each: notebooks already run side by side, and sums then add in one order.
+    environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
+    environment |= {stored.FOLDER_VARIABLE: str(draft), "IPYTHONDIR": str(scratch)}
+    environment |= {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    command += ["--log-level=ERROR", "--HistoryManager.enabled=False"]
+    socket = str(scratch / "k")
+
+    class Manager(AsyncKernelManager):
+        def __init__(self, **options: Any) -> None:
+            super().__init__(connection_file=str(scratch / "kernel.json"), **options)
+            # Socket files, where there are any, spare parallel kernels a race for TCP ports.
+            if os.name == "posix" and len(socket) < 90:
+                self.transport, self.ip = "ipc", socket
+
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            return KernelSpec(argv=command, language="python")
+
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            # The notebook's own folder, as in Jupyter, and without changing this process's.
+            options |= {"cwd": str(folder), "env": environment, "extra_arguments": []}
+            await super().start_kernel(**options)
+
+    return Manager
+
+
+def _tidy(notebook: NotebookNode, job: Job) -> NotebookNode:
+    """Take out the timings, random ids and local paths, which would differ from run to run."""
+    notebook.metadata = nbformat.from_dict(
+        {"kernelspec": _KERNELSPEC, "language_info": {"name": "python"}}
+    )
+    notebook.cells = [
+        cell
+        for cell in notebook.cells
+        if "papermill-error-cell-tag" not in cell.metadata.get("tags", [])
+    ]
+    for cell in notebook.cells:
+        if _is_injected(cell):
+            cell.id = "injected-parameters"
+            cell.source = PythonTranslator.codify(job.portable(job.overrides))
+        cell.metadata = nbformat.from_dict(
+            {k: v for k, v in cell.metadata.items() if k in ("tags", "jupyter") and v}
+        )
+    return notebook
+
+
+def _is_injected(cell: NotebookNode) -> bool:
+    return "injected-parameters" in cell.metadata.get("tags", [])

@@ -1,0 +1,26 @@
+"""`raillcc run`: jobs to a folder of reports with a front page."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+from raillcc.runner import folder
+from raillcc.runner.front import refuse_foreign, write_front
+from raillcc.runner.job import Job
+from raillcc.runner.outcome import exit_status
+from raillcc.runner.pool import run_jobs
+from raillcc.runner.progress import showing
+
+
+def run(jobs: Sequence[Job], output: Path, workers: int) -> int:
+    """Returns the exit status."""
+    refuse_foreign(output / "index.html")
+    for job in jobs:
+        folder.prepare(job.folder)
+    try:
+        with showing(jobs) as display, closing(run_jobs(jobs, workers, display.on_cell)) as ended:
+            return exit_status(display.follow(ended).values())
+    finally:
+        # Also after an interruption, so that the reports that did finish are listed.
+        if any(output.glob("*/results.json")):
+            write_front(output)

@@ -1,0 +1,63 @@
+"""A failure log like the nowcasting paper's, with switches that differ from each other.
+
+The shape, the scale and the length of the log are the paper's. So are the winter excess, the
+commonest pairs of labels, and the 90 % of repairs done in two hours. Every share is our invention.
+"""
+
+import numpy as np
+import pandas as pd
+
+from raillcc.log import YEAR, Clock, Log
+from raillcc.models.nowcast import paper
+
+THETA = 0.5  # the variance of the switches' frailty
+WINTER_EXCESS = 0.5
+ROUTES = {
+    "main line": ["S01", "S02", "S03", "S04"],
+    "loop": ["S01", "S05", "S06", "S07", "S04"],
+    "through the yard": ["S01", "S08", "S09", "S10", "S11", "S04"],
+}
+_LABELS = pd.DataFrame(
+    [
+        ("snow", "snow clearance", "undefined", "point machine", 22, 0),
+        ("snow", "snow clearance", "broken", "heating", 16, 0),
+        ("snow", "cleaning", "obstructed", "switch blade", 5, 0),
+        ("unknown", "cleaning", "undefined", "point machine", 14, 26),
+        ("unknown", "inspection", "undefined", "blade detection", 5, 10),
+        ("unknown", "lubrication", "sluggish", "slide chairs", 4, 9),
+        ("material fatigue", "rinsing", "broken", "blade detection", 12, 20),
+        ("material fatigue", "replacement", "broken", "heating", 6, 6),
+        ("material fatigue", "replacement", "broken", "crossing", 2, 4),
+        ("misalignment", "adjustment", "out of tolerance", "point machine", 7, 13),
+        ("foreign object", "cleaning", "obstructed", "switch blade", 3, 8),
+    ],
+    columns=["cause", "action", "failure_type", "component", "winter", "summer"],
+)
+
+
+def switch_log(seed: int, n_assets: int = 60, theta: float = THETA, span: float = paper.NOW) -> Log:
+    """The log, with each switch's true `frailty` in its assets table."""
+    rng = np.random.default_rng(seed)
+    names = pd.Index([f"S{i:02d}" for i in range(1, n_assets + 1)], name="asset")
+    frailty = rng.gamma(1 / theta, theta, n_assets) if theta else np.ones(n_assets)
+
+    # Draw at the winter rate all year, then thin the other eight months.
+    peak = (1 + WINTER_EXCESS) / (1 + WINTER_EXCESS / 3)
+    counts = rng.poisson(frailty * peak * (span / paper.SCALE) ** paper.SHAPE)
+    time = span * rng.random(counts.sum()) ** (1 / paper.SHAPE)
+    winter = (time / YEAR + 1 / 12) % 1 < 1 / 3  # December to March
+    kept = winter | (rng.random(len(time)) < 1 / (1 + WINTER_EXCESS))
+    time, winter = time[kept], winter[kept]
+
+    cold, mild = (
+        rng.choice(len(_LABELS), len(time), p=_LABELS[season] / _LABELS[season].sum())
+        for season in ("winter", "summer")
+    )
+    repair = rng.lognormal(np.log(120) - 1.2816 * 1.1, 1.1, len(time))  # 1.2816: the normal's 90 %
+    events = _LABELS.iloc[np.where(winter, cold, mild), :4].assign(
+        asset=np.repeat(names, counts)[kept], time=time, repair_minutes=np.ceil(repair)
+    )
+    window = {"installed": 0.0, "observed_from": 0.0, "observed_to": span}
+    assets = pd.DataFrame(window | {"frailty": frailty}, names)
+    clock = Clock(pd.Timestamp("2013-01-01"))
+    return Log(events.sort_values("time", ignore_index=True), assets, span, clock, registered=True)
