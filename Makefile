@@ -8,7 +8,7 @@ reports: $(READY)
 	$(BIN)/raillcc run -o reports
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist loadgroup
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -21,7 +21,7 @@ def listing(items: Iterable[object], most: int = 12) -> str:
 
 def suggestion(name: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists them."""
-    names = list(known)
+    names = list(dict.fromkeys(known))
     by_lower = {known_name.lower(): known_name for known_name in names}
     if close := get_close_matches(str(name).lower(), by_lower, n=1):
         return f"Did you mean {by_lower[close[0]]!r}?"

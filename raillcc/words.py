@@ -40,7 +40,7 @@ def percent(fraction: float, digits: int = 2, signed: bool = False) -> str:
 
 
 def p_value(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+    return ("p < 0.001" if p < 0.001 else f"p = {p:.3f}").replace(" ", "\u00a0")
 
 
 def duration(minutes: float) -> str:

@@ -1,10 +1,13 @@
+import hashlib
 import json
 import os
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from filelock import FileLock
 from hypothesis import settings
+from support import Built, raillcc
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
@@ -30,3 +33,27 @@ def reference(external):
         return data, json.loads((folder / "expected.json").read_text())
 
     return load
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """Run a bundled notebook once for each set of parameters, however many tests read it."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if os.environ.get("PYTEST_XDIST_WORKER") else root
+
+    def build(name, **parameters):
+        output = root / f"{name}-{hashlib.sha256(repr(parameters).encode()).hexdigest()[:8]}"
+        with FileLock(f"{output}.lock"):
+            if not (output / "index.html").exists():
+                pairs = [word for pair in parameters.items() for word in ("-p", *pair)]
+                done = raillcc("run", name, *pairs, "-o", output, cwd=root)
+                assert done.returncode == 0, done.stderr
+        return Built(output / name)
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def dutch(external):
+    log = external / "data" / "netherlands" / "switch_failures.csv"
+    return {"failures": log, "start": "2017-01-01", "end": "2023-12-21"}

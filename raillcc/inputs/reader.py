@@ -135,5 +135,5 @@ def _refuse_unused(reading: Reading, titles: Mapping[str, dict[str, str]]) -> No
             if title is not None and key(title) not in known:
                 raise InputError(
                     f"`{label}` names the column {title!r}, which is not in the "
-                    f"{' or '.join(kinds)} table. {suggestion(title, dict.fromkeys(known.values()))}"
+                    f"{' or '.join(kinds)} table. {suggestion(title, known.values())}"
                 )

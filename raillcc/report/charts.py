@@ -48,13 +48,13 @@ def tornado(drivers: pd.DataFrame, centre: float, label: str, scale: float = 1.0
     """Each input's swing in an outcome, with its total Sobol index. `scale` divides the values."""
     ax = chart(label, height=1.1 + 0.36 * len(drivers))
     lower, upper = drivers["lower"] / scale, drivers["upper"] / scale
+    ax.use_sticky_edges = False
     ax.barh(range(len(drivers)), upper - lower, 0.6, lower, color=BLUE, alpha=0.75)
     ax.axvline(centre / scale, color=INK, lw=1)
     ax.set_yticks(range(len(drivers)), short(drivers.index))
-    ax.use_sticky_edges = False
     ax.invert_yaxis()
     shares = ax.secondary_yaxis("right")
-    shares.set_ticks(range(len(drivers)), [f"{share:.0%}" for share in drivers["total"]])
+    shares.set_ticks(range(len(drivers)), [f"{100 * share:.0f} %" for share in drivers["total"]])
     shares.set_ylabel("Sobol index")
     return ax
 

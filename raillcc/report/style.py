@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -31,6 +31,10 @@ def use_style() -> None:
             "axes.titlelocation": "left",
             "axes.formatter.useoffset": False,
             "axes.formatter.limits": (-5, 9),
+            "xtick.major.size": 3,
+            "ytick.major.size": 3,
+            "xtick.major.width": 0.8,
+            "ytick.major.width": 0.8,
             "grid.color": "#ECECEC",
             "legend.frameon": False,
             "lines.linewidth": 1.8,
@@ -61,7 +65,9 @@ def panels(*titles: str, columns: int = 2, height: float = 3.2, **shared: Any) -
 
 def as_percent(ax: Axes, which: str = "y") -> None:
     for name in which:
-        getattr(ax, f"{name}axis").set_major_formatter(PercentFormatter(1))
+        getattr(ax, f"{name}axis").set_major_formatter(
+            FuncFormatter(lambda v, _: f"{_plain(100 * v)} %")
+        )
 
 
 def band(ax: Axes, x: Any, middle: Any, lower: Any, upper: Any, **line: Any) -> None:
@@ -80,8 +86,12 @@ def plain_log_ticks(figure: Figure) -> None:
     """Write 1,000 on logarithmic axes: the usual 10³ needs the maths that we turn off."""
     for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
         if axis.get_scale() == "log":
-            axis.set_minor_formatter(NullFormatter())
+            axis.set_minor_locator(NullLocator())
             if type(axis.get_major_formatter()).__name__.startswith("Log"):
                 low, high = sorted(axis.get_view_interval())
                 axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
-                axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+                axis.set_major_formatter(FuncFormatter(lambda value, _: _plain(value)))
+
+
+def _plain(value: float) -> str:
+    return f"{value:,.10f}".rstrip("0").rstrip(".").replace("-", "−")

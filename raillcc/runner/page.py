@@ -17,6 +17,10 @@ def report_page(notebook: NotebookNode, title: str, folder: Path) -> str:
     body = "\n".join(part for cell in notebook.cells for part in _cell(cell, markup))
     # A figure or table and its caption are two outputs in Jupyter, and one element here.
     body = re.sub(r"</figure>\n(<figcaption>(?s:.*?)</figcaption>)", r"\1</figure>", body)
+    # Folded cells with nothing between them share one fold.
+    body = re.sub(
+        r"<!--fold--></details>\n<details class=\"code\"><summary>Code</summary>", "", body
+    )
     tables = sorted(path.name for path in folder.glob("tables/*.csv"))
     return markup.page("report.html", title=title, body=body, tables=tables)
 
@@ -35,7 +39,8 @@ def _cell(cell: NotebookNode, markup: Markup) -> Iterator[str]:
         return
     label = "Parameters and their defaults" if "parameters" in tags else "Code"
     state = " open" if "formula" in tags else ""
-    yield f'<details class="code"{state}><summary>{label}</summary>{python(cell.source)}</details>'
+    code = python(cell.source) + ("" if state else "<!--fold-->")
+    yield f'<details class="code"{state}><summary>{label}</summary>{code}</details>'
     yield from outputs
 
 

@@ -1,0 +1,72 @@
+"""Maths is drawn or flagged, and users' text stays text."""
+
+import html
+import re
+
+import pandas as pd
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from raillcc.claims import Claim
+from raillcc.report.tables import html_table, write_csv
+from raillcc.runner.markup import Markup
+from raillcc.words import duration, escape, number, percent, quote
+
+awkward = (
+    st.text("ab $*_`<>&[]()!\\|#~-=1.", min_size=1).map(lambda s: " ".join(s.split())).filter(bool)
+)
+
+
+@given(awkward)
+@example("<script>a</script> $x$ ![](http://a) `b`")
+def test_text_survives_markdown(text):
+    quoted = Markup().markdown(f"See {quote(text)}.")
+    assert html.unescape(re.fullmatch(r"<p>See <code>([^<]*)</code>.</p>\n", quoted)[1]) == text
+    escaped = re.sub("</?code>", "`", Markup().markdown(f"See {escape(text)}."))
+    assert html.unescape(re.fullmatch(r"<p>See ([^<]*).</p>\n", escaped)[1]) == text
+
+
+def test_text_survives_tables(tmp_path):
+    frame = pd.DataFrame({"=a": ["<b>", "=1+1", "@x", " -2", "Växel"], "n": [-1, 2, 3, 4, 5]})
+    assert "<b>" not in html_table(frame)
+    write_csv(frame, tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_bytes().decode().splitlines() == [
+        "\ufeff'=a,n",
+        "<b>,-1",
+        "'=1+1,2",
+        "'@x,3",
+        "' -2,4",
+        "Växel,5",
+    ]
+
+
+@pytest.mark.parametrize("latex", [r"\fraq{1}{2}", r"\frac{1}{2", "x^"])
+def test_bad_latex_is_flagged(latex):
+    assert "bad-maths" in Markup().markdown(f"${latex}$")
+
+
+def test_inline_maths_sits_on_the_baseline():
+    depths = [float(re.search(r"align:(\S+?)em", Markup().markdown(f"${x}$"))[1]) for x in "ay"]
+    assert depths[1] < depths[0] - 0.15 < 0
+
+
+def test_verdicts_are_computed():
+    def verdict(computed, **more):
+        return Claim("a", "Table 1", "x", 1.0, computed, 0.05, "why", **more).verdict
+
+    assert [verdict(v) for v in (1.05, 1.06, float("nan"), None)] == [
+        "reproduced",
+        "differs",
+        "differs",
+        "needs-data",
+    ]
+    assert [verdict(v, calibrated=True) for v in (1, 2)] == ["calibrated", "differs"]
+    with pytest.raises(ValueError, match="needs a note"):
+        Claim("a", "Table 1", "x", 1.0, 2.0)
+
+
+def test_wording_of_numbers():
+    assert [number(v) for v in (0, 0.012345, -12345.6)] == ["0", "0.0123", "−12,346"]
+    assert [percent(v) for v in (0.0513, 0.99999)] == ["5.1\u00a0%", ">99.9\u00a0%"]
+    assert [duration(v) for v in (10, 1440, 788_940)] == ["10 minutes", "1 day", "18 months"]

@@ -1,0 +1,85 @@
+"""The project as a whole: its pins, its layers and its wheel."""
+
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from support import NOTEBOOKS, ROOT, Built, raillcc
+
+from raillcc import __version__
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+# What each part may import, besides itself and the small modules that all share.
+SHARED = {"errors", "limits", "bundle", "text", "words", "yamlfile", "stored", "claims"}
+LAYERS = {
+    "stats": set(),
+    "log": {"stats"},
+    "uncertainty": {"stats"},
+    "published": set(),
+    "parameters": set(),
+    "inputs": {"log", "stats"},
+    "models": {"stats", "log", "uncertainty", "published"},
+    "synthetic": {"models", "stats", "log", "published"},
+    "ledgers": {"models", "stats", "published"},
+    "report": {"inputs", "parameters", "log", "stats"},
+    "runner": {"parameters", "inputs", "report"},
+    "cli": {"runner", "inputs", "parameters"},
+    "__main__": {"cli"},
+    "__init__": set(),
+} | {name: set() for name in SHARED}
+
+
+def test_environment_yml_is_in_step_with_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert conda == [f"python{PROJECT['requires-python']}", "pip"]
+    assert pip["pip"] == ["--constraint constraints.txt", *PROJECT["dependencies"], "--editable ."]
+    assert PROJECT["version"] == __version__
+
+
+def test_every_dependency_has_a_pin_that_satisfies_it():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()[1:]
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in lines)
+    pins = dict(line.split("==") for line in lines)
+    extras = [name for extra in PROJECT["optional-dependencies"].values() for name in extra]
+    for need in map(Requirement, PROJECT["dependencies"] + extras):
+        assert need.name == "raillcc" or pins[canonicalize_name(need.name)] in need.specifier
+
+
+@pytest.mark.parametrize(
+    "part",
+    sorted(path.stem for path in (ROOT / "raillcc").glob("[a-z]*") if path.suffix != ".typed"),
+)
+def test_imports_run_one_way(part):
+    imported, outside = set(), set()
+    for path in [*(ROOT / "raillcc").glob(f"{part}.py"), *(ROOT / "raillcc" / part).rglob("*.py")]:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                for alias in node.names:
+                    top, *rest = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
+                    imported.update(rest[:1]) if top == "raillcc" else outside.add(top)
+    assert imported & LAYERS.keys() <= LAYERS[part] | SHARED | {part}
+    if part in ("stats", "models", "synthetic", "inputs"):
+        assert not outside & {"matplotlib", "seaborn", "IPython", "papermill"}
+
+
+def test_the_wheel_runs_from_any_directory(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    package = tmp_path / "site" / "raillcc"
+    assert {path.stem for path in package.glob("bundled/notebooks/*.ipynb")} == set(NOTEBOOKS)
+    # Changing the wheel's copy of a table shows that it is the one read.
+    table = package / "bundled" / "data" / "published" / "nowcasting" / "table2.csv"
+    table.write_text(table.read_text().replace("ID18", "wheel"))
+    done = raillcc("run", "nowcasting", cwd=tmp_path, PYTHONPATH=tmp_path / "site")
+    assert done.returncode == 0, done.stderr
+    assert "wheel" in Built(tmp_path / "reports" / "nowcasting").table("paper_table_2").index
