@@ -35,8 +35,18 @@ def percent(fraction: float, digits: int = 2, signed: bool = False) -> str:
     """A percentage that never rounds a near-certainty up to 100 %."""
     if 0.9995 <= fraction < 1 and not signed:
         return ">99.9\u00a0%"
-    text = number(100 * fraction, 3 if 0.99 < fraction < 1 else digits)
+    text = number(round(100 * fraction, 9), 3 if 0.99 < fraction < 1 else digits)
     return f"{'+' if signed and fraction > 0 else ''}{text}\u00a0%"
+
+
+def money(amount: float, currency: str, to: float | None = None) -> str:
+    """An amount, or a range, for a sentence. The currency is the user's text, so it is escaped."""
+    amounts = [amount] if to is None else [amount, to]
+    largest = max(map(abs, amounts))
+    size, word = (
+        (1e9, " billion") if largest >= 1e9 else (1e6, " million") if largest >= 1e6 else (1, "")
+    )
+    return f"{' to '.join(number(a / size) for a in amounts)}{word} {escape(currency)}"
 
 
 def p_value(p: float) -> str:

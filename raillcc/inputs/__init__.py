@@ -4,5 +4,15 @@ from raillcc.inputs.log import build_log, moment_minutes
 from raillcc.inputs.reader import read_tables
 from raillcc.inputs.reading import Reading
 from raillcc.inputs.table import Table
+from raillcc.inputs.weather import build_projections, build_weather, weather_span
 
-__all__ = ["Reading", "Table", "build_log", "moment_minutes", "read_tables"]
+__all__ = [
+    "Reading",
+    "Table",
+    "build_log",
+    "build_projections",
+    "build_weather",
+    "moment_minutes",
+    "read_tables",
+    "weather_span",
+]

@@ -11,7 +11,7 @@ import pandas as pd
 from raillcc.errors import InputError
 from raillcc.inputs import values
 from raillcc.inputs.header import Column, key, match_columns
-from raillcc.inputs.kinds import TIME_UNITS, Kind
+from raillcc.inputs.kinds import TIME_UNITS, WEATHER, Kind
 from raillcc.inputs.reading import Reading
 from raillcc.inputs.sheets import Sheet
 from raillcc.inputs.table import Table
@@ -47,6 +47,8 @@ def convert(
     for column in columns:
         notes += _convert_column(table, column, replace(reading, decimal=mark), sheet.name)
     names = [column.field.name for column in columns]
+    if kind is WEATHER and any(column.unit == "mm" for column in columns):
+        table.rows["precipitation"] /= _hours_apart(table.rows["time"])
     if kind.keeps_other_columns:
         for position, title in others.items():
             if title in names:
@@ -136,11 +138,17 @@ def _convert_column(table: Table, column: Column, reading: Reading, file: str) -
 
 def _quantity(cells: pd.Series, column: Column, mark: str | None) -> pd.Series:
     field = column.field
-    numbers = values.numbers(cells, mark) * field.units.get(column.unit or "", 1)
+    numbers = values.numbers(cells, mark) - field.zeros.get(column.unit or "", 0)
+    numbers *= field.units.get(column.unit or "", 1)
     if field.name.endswith("_minutes") and numbers.isna().any():
         numbers = numbers.fillna(values.each_distinct(cells, _duration_minutes, float))
     in_range = numbers.between(field.low, field.high, "right" if field.above else "both")
     return numbers.where(in_range)
+
+
+def _hours_apart(times: pd.Series) -> float:
+    gap = times.drop_duplicates().sort_values().diff().median()
+    return gap / (pd.Timedelta(hours=1) if times.dtype.kind == "M" else 60) if pd.notna(gap) else 1
 
 
 def _duration_minutes(cell: Any) -> float:
@@ -165,9 +173,14 @@ def _times(
     if times.values.isna().all():
         return times.values, []
     if column.field.name == "time":
-        if len(table.files) > 1 and (table.zoned, bool(table.time_unit)) != (
-            times.zoned,
-            bool(times.unit),
+        if (
+            table.kind != WEATHER.name
+            and len(table.files) > 1
+            and (table.zoned, bool(table.time_unit))
+            != (
+                times.zoned,
+                bool(times.unit),
+            )
         ):
             raise InputError(
                 f"{file} does not give times as the files before it do. Use numbers in all or in "

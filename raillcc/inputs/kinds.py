@@ -36,6 +36,7 @@ class Field:
     high: float = inf
     above: bool = False  # low itself is not allowed
     units: Mapping[str, float] = field(default_factory=dict)
+    zeros: Mapping[str, float] = field(default_factory=dict)  # our zero, in those units
     needs_unit: bool = False
     choices: Mapping[str, str] = field(default_factory=dict)
 
@@ -129,4 +130,54 @@ ASSETS = Kind(
     keeps_other_columns=True,
 )
 
-KINDS = {kind.name: kind for kind in (FAILURES, ASSETS)}
+
+def _climate(**precipitation_units: float) -> tuple[Field, ...]:
+    per_hour = {"mmh": 1, "mmperhour": 1, "mmday": 1 / 24, "mmd": 1 / 24, "mmdygn": 1 / 24}
+    return (
+        Field(
+            "temperature",
+            "number",
+            "temp, air temperature, mean temperature, temperatur, lufttemperatur",
+            low=-90,
+            high=60,
+            units={"c": 1, "degc": 1, "celsius": 1, "f": 5 / 9, "degf": 5 / 9, "k": 1},
+            zeros={"f": 32, "degf": 32, "k": 273.15},
+        ),
+        Field(
+            "humidity",
+            "number",
+            "relative humidity, luftfuktighet, relativ luftfuktighet",
+            low=0,
+            high=105,
+            units={"percent": 1, "pct": 1, "fraction": 100},
+        ),
+        Field(
+            "precipitation",
+            "number",
+            "precip, rain, rainfall, nederbord, nederbordsmangd",
+            low=0,
+            high=500,
+            units=precipitation_units | per_hour | {"mmyear": 1 / 8766},
+        ),
+    )
+
+
+_CLIMATE = ("temperature", "humidity", "precipitation")
+# In weather, plain mm is each period's total: it is divided by the period's length once known.
+WEATHER = Kind("weather", (_TIME, _STATION, *_climate(mm=1)), any_of=_CLIMATE)
+PROJECTIONS = Kind(
+    "projections",
+    (
+        Field("scenario", "name", "ssp, rcp, pathway", required=True),
+        Field("year", "number", "ar", required=True, low=1800, high=2400),
+        *_climate(mm=1 / 8766),
+    ),
+    any_of=_CLIMATE,
+)
+KEYWORDS = Kind(
+    "keywords",
+    (Field("keyword", "name", required=True), Field("category", "name", required=True)),
+    key=("keyword",),
+)
+
+KINDS = {kind.name: kind for kind in (FAILURES, ASSETS, WEATHER, PROJECTIONS, KEYWORDS)}

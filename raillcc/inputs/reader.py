@@ -12,6 +12,7 @@ from raillcc.inputs.convert import convert
 from raillcc.inputs.files import Paths, open_files
 from raillcc.inputs.header import find_header, key, mapped_title
 from raillcc.inputs.kinds import KINDS, Kind
+from raillcc.inputs.providers import translate
 from raillcc.inputs.reading import Reading
 from raillcc.inputs.sheets import Sheet, read_sheets
 from raillcc.inputs.table import Table
@@ -55,7 +56,8 @@ def _read(kind: Kind, paths: Paths, reading: Reading) -> tuple[Table, dict[str, 
     titles: list[dict[str, str]] = []
     for file in open_files(paths):
         table.files.append({"name": kind.name, "file": file.name, "sha256": file.sha256, "rows": 0})
-        for sheet, header in _select(read_sheets(file, reading.encoding), kind, reading, file.name):
+        sheets = translate(read_sheets(file, reading.encoding), kind.name, reading)
+        for sheet, header in _select(sheets, kind, reading, file.name):
             titles.append(convert(table, sheet, header, kind, reading))
             parts.append(table.rows)
         if table.rows_read > limits.ROWS:
@@ -101,7 +103,7 @@ def _select(
 
 def _handle_repeats(table: Table, kind: Kind, reading: Reading) -> None:
     repeated = table.rows.duplicated()
-    if reading.duplicates == "drop" or kind.key:
+    if reading.duplicates == "drop" or kind.key or kind.any_of:  # only events may truly repeat
         table.drop(repeated, "a duplicate of an earlier row")
     elif repeated.any():
         table.warnings.append(

@@ -141,7 +141,11 @@ def _from_text(
                 f"{_ORDERS[order]} or {_ORDERS[other]}. Set `date_order` to {order} or {other}."
             )
     stamps = dates + pd.to_timedelta(parts["seconds"], unit="s")
-    return _believable(stamps), parts["offset"], [f"dates are {_ORDERS[order]}"] * open_order.any()
+    return (
+        _believable(stamps),
+        parts["offset"],
+        [f"dates are {_ORDERS[order]}"] * bool(open_order.any()),
+    )
 
 
 def _numeric_parts(parts: pd.DataFrame) -> pd.DataFrame:

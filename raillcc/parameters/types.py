@@ -96,6 +96,11 @@ Range = Annotated[list[NonNegative], AfterValidator(_ordered)]
 Moment = Annotated[Any, AfterValidator(_moment)]
 Files = Annotated[Any, AfterValidator(_paths)]
 Name = str | None
+Numbers = Annotated[list[Number], Field(max_length=50)]
+TemperatureResponse = Literal["auto", "linear", "nonlinear"]
+WindowHours = Annotated[Whole, Field(ge=1, le=720)]
+Change = Annotated[Number, Field(ge=-1, le=10)]
+Text = str
 Names = list[str]
 Routes = dict[str, Annotated[list[str], Field(min_length=1)]]
 

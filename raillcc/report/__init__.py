@@ -1,10 +1,10 @@
 """What a notebook calls to show and save its prose, figures, tables, results and claims."""
 
 from raillcc.claims import Claim
-from raillcc.report.charts import event_plot, interval_plot, pair_map, tornado
+from raillcc.report.charts import event_plot, interval_plot, pair_map, stacked_bars, tornado
 from raillcc.report.report import Report
 from raillcc.report.style import as_percent, band, chart, marks, panels
-from raillcc.words import duration, join, number, p_value, percent, quote
+from raillcc.words import duration, join, money, number, p_value, percent, quote
 
 __all__ = [
     "Claim",
@@ -17,11 +17,13 @@ __all__ = [
     "interval_plot",
     "join",
     "marks",
+    "money",
     "number",
     "p_value",
     "pair_map",
     "panels",
     "percent",
     "quote",
+    "stacked_bars",
     "tornado",
 ]

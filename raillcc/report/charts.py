@@ -44,6 +44,16 @@ def interval_plot(
     ax.set_ylim(len(table) - 0.4, -0.6)
 
 
+def stacked_bars(ax: Axes, table: pd.DataFrame, most: int = 8) -> None:
+    """A bar for each row, with a layer for each column. Past `most`, the smallest are pooled."""
+    if table.shape[1] > most:
+        kept = table.sum().nlargest(most - 1).index
+        table = table[kept].assign(**{"the rest": table.drop(columns=kept).sum(axis=1)})
+    tops = table.cumsum(axis=1)
+    bars = [ax.bar(table.index, table[n], 0.85, tops[n] - table[n], lw=0) for n in table]
+    ax.legend(bars[::-1], short(table.columns[::-1], 24), loc="upper left", bbox_to_anchor=(1, 1))
+
+
 def tornado(drivers: pd.DataFrame, centre: float, label: str, scale: float = 1.0) -> Axes:
     """Each input's swing in an outcome, with its total Sobol index. `scale` divides the values."""
     ax = chart(label, height=1.1 + 0.36 * len(drivers))

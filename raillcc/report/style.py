@@ -58,6 +58,7 @@ def panels(*titles: str, columns: int = 2, height: float = 3.2, **shared: Any) -
     axes = list(grid.flat)
     for ax, title in zip(axes, titles, strict=False):
         ax.set_title(title)
+        ax.locator_params(axis="x", nbins="auto" if columns < 3 else 3)
     for ax in axes[len(titles) :]:
         ax.remove()
     return axes[: len(titles)]

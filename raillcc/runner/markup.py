@@ -36,6 +36,7 @@ class Markup:
         )
 
     def markdown(self, text: str) -> str:
+        text = re.sub(r"(?<=\d) (?=%|°C)", "\u00a0", text)
         html = re.sub(r"<h([23])>(.*?)</h\1>", self._anchor, self._parser.render(text))
         return html.replace("<table>", '<div class="table"><table>').replace(
             "</table>", "</table></div>"

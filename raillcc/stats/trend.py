@@ -34,7 +34,7 @@ def trend_tests(events: pd.DataFrame | Histories) -> pd.DataFrame:
     span = fleet.end - fleet.entry
     since_entry = fleet.time - fleet.entry[fleet.asset]
     # A failure that ended its watch adds ln 1 to the first sum, and is taken out of the second.
-    mil = 2 * np.log(span[fleet.asset] / since_entry).sum()
+    mil = 2 * shape_statistics(fleet).sum()
     excess = since_entry.sum() - span[fleet.ends_in_failure].sum() - fleet.free_counts @ span / 2
     laplace = excess / np.sqrt(fleet.free_counts @ span**2 / 12)
 
@@ -58,11 +58,19 @@ def bartlett_test(events: pd.DataFrame | Histories) -> BartlettTest:
     The test is conservative on large fleets with few failures each.
     """
     fleet = Histories.of(events)
-    entry = fleet.entry[fleet.asset]
-    sums = fleet.total(np.log((fleet.end[fleet.asset] - entry) / (fleet.time - entry)))
+    sums = shape_statistics(fleet)
     used = (fleet.free_counts > 0) & (sums > 0)
-    m, sums, df = fleet.free_counts[used], sums[used], int(used.sum()) - 1
-    if df < 1:
+    return equal_shapes(fleet.free_counts[used], sums[used])
+
+
+def shape_statistics(fleet: Histories) -> Array:
+    """Each asset's Σ ln(T / t). Its failures over this sum estimate its own shape."""
+    entry = fleet.entry[fleet.asset]
+    return fleet.total(np.log((fleet.end[fleet.asset] - entry) / (fleet.time - entry)))
+
+
+def equal_shapes(m: Array, sums: Array) -> BartlettTest:
+    if (df := len(m) - 1) < 1:
         raise InputError("Bartlett's test needs 2 assets that failed before their watch ended.")
     shape = m.sum() / sums.sum()
     ratio = 2 * (m @ np.log(m / sums) - m.sum() * np.log(shape))

@@ -99,3 +99,25 @@ def test_frailty(reference, case, entry):
     assert (fit.shape, fit.theta, fit.loglik, fit.lr) == approx(
         (want["p"], want["theta"], want["loglik"], want["lr_theta0"]), rel=1e-5
     )
+
+
+@pytest.mark.parametrize("ties", ["efron", "breslow"])
+@pytest.mark.parametrize("case", ["cgd", "kidney", "stata_kva"])
+def test_cox(reference, case, ties):
+    rows, expected = reference(case)
+    want = expected["cox"][ties]
+    fit, clustered = (stats.fit_cox(rows, list(want["coef"]), c, ties) for c in (None, "asset"))
+    assert same(fit.coef, want["coef"])
+    assert same(fit.se, want["se_model"])
+    assert same(clustered.se, want["se_cluster"])
+    assert fit.loglik == approx(want["loglik"])
+
+
+@pytest.mark.parametrize("case", ["ball_bearings", "alloy_t7987"])
+def test_three_parameter_weibull(reference, case):
+    rows, expected = reference(case)
+    fit, want = stats.fit_life(rows, threshold=True), expected["weibull3"]
+    assert (fit.threshold, fit.shape, fit.scale, fit.loglik) == approx(
+        (want["threshold"], want["shape"], want["eta"], want["loglik"]), rel=1e-5
+    )
+    assert not fit.on_boundary

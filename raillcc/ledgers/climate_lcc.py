@@ -1,0 +1,151 @@
+"""The claims of Soleimani-Chamkhorami et al. (2024)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from raillcc import published
+from raillcc.claims import Claim
+from raillcc.models.climate import paper
+from raillcc.stats import trend
+
+HEADLINES = [0.112, 0.108, 0.116, 0.116, 0.107]
+
+
+def claims() -> list[Claim]:
+    return [*_counts(), *_costs(), *_weather(), *_uplifts()]
+
+
+def _counts() -> Iterator[Claim]:
+    cells = paper.cells()
+    snow = cells.iloc[0]
+    implied = 2079.44 * snow["shape"] / 2
+    yield Claim(
+        "snow-count",
+        "Tables 4 and 6",
+        "Snow cleanings of the switch panel in 18 years, as the MIL-Hdbk-189 statistic implies",
+        round(implied),
+        snow["failures"],
+        implied * 0.0005 * (np.log(paper.OBSERVED_HOURS / snow["scale_hours"]) + 1 / snow["shape"]),
+        "Ours is Table 6's count, which shows that it is in hours and for the whole fleet. The "
+        "tolerance is the shape's rounding. All cells together give "
+        f"{cells['failures'].sum():,.0f}.",
+    )
+    rounding = trend.normal_two_sided(1.105) - trend.normal_two_sided(1.11)
+    yield Claim(
+        "p-laplace",
+        "Table 5",
+        "Laplace p-value, from its statistic",
+        0.268,
+        trend.normal_two_sided(-1.11),
+        5e-4 + rounding,
+        "The tolerance allows for the statistic's two decimals.",
+    )
+    yield Claim(
+        "p-anderson-darling",
+        "Table 5",
+        "Anderson-Darling p-value, from its statistic",
+        0.086,
+        trend.anderson_darling_p(2.05),
+        5e-4,
+    )
+    yield Claim(
+        "table-2-total",
+        "Table 2",
+        "The actions' percentages, added up",
+        100,
+        published.table("climate_lcc", "table2")["percent"].sum(),
+        9 * 0.005,
+        "The gap is more than nine roundings can explain. The cause is unknown.",
+    )
+
+
+def _costs() -> Iterator[Claim]:
+    budget = paper.budget()
+    for action, low, high in (("Snow cleaning", 34, 37), ("Repair", 14, 16)):
+        for years in (paper.OBSERVED_YEARS, paper.HORIZON_YEARS):
+            yield Claim(
+                f"share-{action.split()[0].lower()}-{years}",
+                "Section 4.5",
+                f"{action} as a percentage of {years} years' undiscounted cost: {low} to {high}",
+                (low + high) / 2,
+                100 * budget.until(years).shares("action")[action],
+                (high - low) / 2 + 0.5,
+                "The tolerance spans the stated range and its rounding.",
+            )
+    ranks = budget.costs.groupby("action").sum().rank(ascending=False).loc["Cleaning"]
+    yield Claim(
+        "cleaning-second",
+        "Section 4.5",
+        "Cleaning is the second costliest action over 30 years",
+        True,
+        budget.shares("action").index[1] == "Cleaning",
+        note=f"In total we get {budget.shares('action').index[1].lower()} second. Cleaning is "
+        f"second from year {ranks.eq(2).idxmax()} on, which may be what is meant. The total is "
+        f"{budget.costs.to_numpy().sum() / 1e6:.1f} million SEK, or {budget.lcc / 1e6:.1f} million "
+        "at our assumed 4 %; the paper prints neither a total nor a rate.",
+    )
+
+
+def _weather() -> Iterator[Claim]:
+    yield Claim(
+        "hazard-ratio",
+        "Table 7",
+        "Precipitation's hazard ratio, from its coefficient",
+        6.699,
+        np.exp(paper.COEF["precipitation"]),
+        5e-4,
+    )
+    alone = paper.weather_ratio(paper.TABLE_7["example"])
+    yield Claim(
+        "worked-example",
+        "Section 4.4.2",
+        "γ for SSP1-2.6 in year 26",
+        0.119,
+        alone.prod() - 1,
+        5e-4,
+        "Alone, "
+        + ", ".join(f"{name} gives {100 * (r - 1):+.1f} %" for name, r in alone.items())
+        + ".",
+    )
+    yield Claim(
+        "coefficients",
+        "Table 7",
+        "The weather coefficients, from the log",
+        paper.COEF["precipitation"],
+        None,
+        note="Needs the failure log and its weather.",
+    )
+    yield Claim(
+        "climatic-share",
+        "Section 4.2",
+        "Share of failures that are climatic",
+        0.53,
+        None,
+        note="Needs the failure log.",
+    )
+
+
+def _uplifts() -> Iterator[Claim]:
+    table = paper.budget().scenarios()
+    for (scenario, row), printed in zip(table.iterrows(), HEADLINES, strict=True):
+        yield Claim(
+            f"uplift-{scenario}",
+            "Section 5",
+            f"The uplift under {scenario}, read as year 30's",
+            printed,
+            row["uplift_final_year"],
+            5e-4,
+            f"At 4 %, it is {100 * row['uplift_projection_years']:.1f} % over years 19 to 30, and "
+            f"{100 * row['uplift_whole_life']:.1f} % over all 30.",
+        )
+    yield Claim(
+        "uplift-life-cycle",
+        "Abstract",
+        "The uplift in life-cycle cost, by Eq. 7, averaged over scenarios",
+        0.11,
+        table["uplift_whole_life"].mean(),
+        0.005,
+        "Table 8 leaves the first 18 years unchanged. With no discounting at all the uplift would "
+        f"be {100 * paper.budget(rate=0).scenarios()['uplift_whole_life'].mean():.1f} %.",
+    )
