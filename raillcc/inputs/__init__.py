@@ -3,6 +3,7 @@
 from raillcc.inputs.log import build_log, moment_minutes
 from raillcc.inputs.reader import read_tables
 from raillcc.inputs.reading import Reading
+from raillcc.inputs.segments import build_segments
 from raillcc.inputs.table import Table
 from raillcc.inputs.weather import build_projections, build_weather, weather_span
 
@@ -11,6 +12,7 @@ __all__ = [
     "Table",
     "build_log",
     "build_projections",
+    "build_segments",
     "build_weather",
     "moment_minutes",
     "read_tables",

@@ -174,10 +174,40 @@ PROJECTIONS = Kind(
     ),
     any_of=_CLIMATE,
 )
+_TONNES = {"t": 1, "tonnes": 1, "ton": 1, "grosstonnes": 1, "tyear": 1, "mgt": 1e6, "mgtyear": 1e6}
+_YEARS = {"years": 1, "y": 1, "yr": 1, "ar": 1, "months": 1 / 12, "days": 1 / 365.25}
+_TRAFFIC = "tonnage, annual tonnage, gross tonnes, total traffic, trafik, bruttoton"
+SEGMENTS = Kind(
+    "segments",
+    (
+        _asset(required=False),
+        Field("age", "number", "rail age, alder", low=0, high=1000, above=True, units=_YEARS),
+        Field("event", "flag", "renewed, replaced, renewal, utbytt, fornyad"),
+        Field("traffic", "number", _TRAFFIC, required=True, low=0, above=True, units=_TONNES),
+        Field("entry_age", "number", "age at entry, startalder", low=0, high=1000, units=_YEARS),
+        Field(
+            "length_km",
+            "number",
+            "length, langd",
+            low=0,
+            above=True,
+            units={"km": 1, "m": 1e-3},
+            needs_unit=True,
+        ),
+        Field("region", "name", "district, distrikt"),
+        Field("freight", "number", "freight traffic, godstrafik", low=0, units=_TONNES),
+        Field("passenger", "number", "passenger traffic, persontrafik", low=0, units=_TONNES),
+        Field("cost_per_km", "number", "renewal cost per km, kostnad per km", low=0),
+        Field("year", "number", "register year, snapshot year, ar", low=1800, high=2200),
+        Field("year_laid", "number", "laid, year built, inlaggningsar", low=1700, high=2200),
+    ),
+    any_of=("age", "year_laid"),
+    keeps_other_columns=True,
+)
 KEYWORDS = Kind(
     "keywords",
     (Field("keyword", "name", required=True), Field("category", "name", required=True)),
     key=("keyword",),
 )
 
-KINDS = {kind.name: kind for kind in (FAILURES, ASSETS, WEATHER, PROJECTIONS, KEYWORDS)}
+KINDS = {kind.name: kind for kind in (FAILURES, ASSETS, WEATHER, PROJECTIONS, SEGMENTS, KEYWORDS)}

@@ -103,9 +103,11 @@ def _select(
 
 def _handle_repeats(table: Table, kind: Kind, reading: Reading) -> None:
     repeated = table.rows.duplicated()
-    if reading.duplicates == "drop" or kind.key or kind.any_of:  # only events may truly repeat
+    # Two rows for one asset may be two events. Anything else that repeats is said twice, unless
+    # the rows are nameless segments that merely look alike.
+    if reading.duplicates == "drop" or kind.key or "asset" not in [f.name for f in kind.fields]:
         table.drop(repeated, "a duplicate of an earlier row")
-    elif repeated.any():
+    elif repeated.any() and "asset" in table.rows:
         table.warnings.append(
             f"{repeated.sum():,} rows repeat an earlier row exactly (first: "
             f"{table.places(repeated, 1)[0]}). They were kept; set `duplicates` to drop if they "

@@ -88,4 +88,6 @@ class Table:
 
 
 def _show(value: Any) -> str:
+    if pd.isna(value):
+        return "a blank"
     return f"{value:.10g}" if isinstance(value, float) else repr(str(value)[:60])

@@ -55,7 +55,8 @@ class Parameter:
             yield parse_yaml(text, f"Parameter `{self.name}`")
         if value is None and isinstance(self.default, list | dict):
             yield type(self.default)()
-        if isinstance(self.default, list) and isinstance(value, str | int | float):
+        is_list = isinstance(self.default, list) or self.type_name == "SomeNames"
+        if is_list and isinstance(value, str | int | float):
             yield [item.strip() for item in str(value).split(",")]
         yield value
         if text is not None and value is None:

@@ -102,6 +102,8 @@ WindowHours = Annotated[Whole, Field(ge=1, le=720)]
 Change = Annotated[Number, Field(ge=-1, le=10)]
 Text = str
 Names = list[str]
+SomeNames = list[str] | None
+LifeMeasure = Literal["scale", "mean"]
 Routes = dict[str, Annotated[list[str], Field(min_length=1)]]
 
 # How to read a user's files. The reader checks the two mappings against each file's header.

@@ -94,9 +94,11 @@ def test_the_study_is_centred_on_the_budget():
     ],
 )
 def test_the_process_that_made_the_data_is_chosen(model, draw):
-    fitted = climate.fit_cells(one_cell(draw(np.random.default_rng(3))), 480, 60, 0.05)
-    assert list(fitted.table["model"]) == [model]
-    assert np.abs(fitted.residuals(0) - np.linspace(0, 1, 600)).max() < 1.36 / 600**0.5
+    logs = [one_cell(draw(np.random.default_rng(seed))) for seed in range(20)]
+    fits = [climate.fit_cells(log, 480, 60, 0.05) for log in logs]
+    right = [fitted for fitted in fits if list(fitted.table["model"]) == [model]]
+    assert len(right) >= 17  # the trend tests raise a false alarm about one time in twenty
+    assert np.abs(right[0].residuals(0) - np.linspace(0, 1, 600)).max() < 1.36 / 600**0.5
 
 
 def test_long_repairs_stay_in_the_count_and_sparse_cells_say_so():

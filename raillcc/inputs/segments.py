@@ -1,0 +1,150 @@
+"""A segments table, or yearly snapshots of a register, to lifetimes and to today's network."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from raillcc.errors import InputError, listing, suggestion
+from raillcc.inputs.kinds import SEGMENTS
+from raillcc.inputs.table import Table
+
+MOST_LEVELS = 12  # a text column with more values is a label, not a covariate
+_OURS = [field.name for field in SEGMENTS.fields if field.name != "region"]
+
+
+class Segments(NamedTuple):
+    """`lives` has `entry_age`, `age` and `event`. `today` has each segment once, with its `age`."""
+
+    lives: pd.DataFrame
+    today: pd.DataFrame
+    covariates: list[str]
+
+
+def build_segments(table: Table, covariates: Sequence[str] | None = None) -> Segments:
+    """With no `covariates` named, every complete column that we do not know is one."""
+    is_ready = "age" in table.rows and ("event" in table.rows or "year_laid" not in table.rows)
+    needed = ["age", "event"] if is_ready else ["asset", "year", "year_laid"]
+    if absent := [name for name in needed if name not in table.rows]:
+        raise InputError(
+            f"{table.name} has no column {listing(map(repr, absent))}. Give `age`, `event` and "
+            "`traffic`, or yearly snapshots with `asset`, `year`, `year_laid` and `traffic`. "
+            "Name your own columns with `columns`."
+        )
+    for name in needed:
+        table.drop(table.rows[name].isna(), f"no {name}", blank=True)
+    table.require_rows()
+    chosen = _covariates(table, covariates)
+    for name in ("length_km", "entry_age"):
+        if name in table.rows and table.rows[name].isna().all():
+            table.rows = table.rows.drop(columns=name)
+        elif name in table.rows:
+            table.reject(table.rows[name].isna(), name, "filled in, as it is on other rows")
+    if "length_km" not in table.rows:
+        table.warnings.append(
+            "There is no `length_km`, so all segments weigh equally, as 1 km each."
+        )
+        table.rows = table.rows.assign(length_km=1.0)
+    if table.rows["traffic"].median() < 1000:
+        table.warnings.append(
+            "Traffic is read as gross tonnes a year, and seems low for that. If it is in millions, "
+            "set `columns` to {traffic: {unit: mgt}}. The elasticity is the same in any unit."
+        )
+    lives, today = _ready(table) if is_ready else _from_snapshots(table)
+    if not lives["event"].any():
+        raise InputError(
+            f"{table.name} has no renewals. Segments that are all still in place show only that "
+            "life is long, not how long."
+        )
+    return Segments(lives.reset_index(drop=True), today.set_index("asset"), chosen)
+
+
+def _covariates(table: Table, named: Sequence[str] | None) -> list[str]:
+    rows = table.rows
+    if named is not None:
+        allowed = [name for name in rows if name not in ("asset", "age", "event", "traffic")]
+        for name in named:
+            if name not in allowed:
+                raise InputError(
+                    f"`covariates`: {table.name} has no {name!r}. {suggestion(name, allowed)}"
+                )
+            table.reject(table.rows[name].isna(), name, "filled in")
+        return list(dict.fromkeys(named))
+    chosen = []
+    for name, values in rows.drop(columns=_OURS, errors="ignore").items():
+        is_text = not pd.api.types.is_numeric_dtype(values)
+        reasons = {
+            "it has blanks": values.isna().any(),
+            "it does not vary": values.nunique() < 2,
+            f"it is text with over {MOST_LEVELS} values": is_text
+            and values.nunique() > MOST_LEVELS,
+        }
+        if reason := next((reason for reason, holds in reasons.items() if holds), None):
+            table.warnings.append(f"The column {name!r} is not used as a covariate: {reason}.")
+        else:
+            chosen.append(str(name))
+    return chosen
+
+
+def _ready(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
+    if "entry_age" not in table.rows:
+        table.warnings.append(
+            "There is no `entry_age`, so each segment counts as watched from new. If the register "
+            "began later, lives are overestimated."
+        )
+        table.rows = table.rows.assign(entry_age=0.0)
+    table.reject(table.rows["age"] <= table.rows["entry_age"], "age", "above the row's entry_age")
+    table.require_rows()
+    rows = table.rows
+    numbered = pd.Series([f"row {row}" for _, row in rows.index], rows.index)
+    rows = rows.assign(asset=rows["asset"].fillna(numbered) if "asset" in rows else numbered)
+    # A renewed segment is new again, unless another row has its present track.
+    standing = rows["asset"][rows["event"] == 0]
+    today = rows[
+        (rows["event"] == 0)
+        | ~rows["asset"].isin(standing) & ~rows["asset"].duplicated(keep="last")
+    ]
+    return rows, today.assign(age=today["age"].where(today["event"] == 0, 0.0))
+
+
+def _from_snapshots(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A change in `year_laid` is a renewal. As in the paper, only the first track's life counts."""
+    table.drop(table.rows.duplicated(), "a duplicate of an earlier row")
+    table.rows = table.rows.sort_values(["asset", "year"], kind="stable")
+    table.reject(table.rows.duplicated(["asset", "year"]), "year", "listed once for its asset")
+    table.reject(
+        table.rows["year_laid"] > table.rows["year"], "year_laid", "at most the row's year"
+    )
+    by_asset = table.rows.groupby("asset")
+    laid, first = table.rows["year_laid"], by_asset[["year", "year_laid"]].transform("first")
+    backdated = (laid < by_asset["year_laid"].cummax()) | (laid != first["year_laid"]) & (
+        laid < first["year"]
+    )
+    table.reject(
+        backdated, "year_laid", "the asset's earlier value, or a renewal since its first row"
+    )
+    table.require_rows()
+
+    rows = table.rows
+    tracks = rows.groupby(["asset", "year_laid"], as_index=False)
+    spells = tracks.first().assign(last_year=tracks["year"].max()["year"])
+    for name in {"traffic", "freight", "passenger"}.intersection(rows):
+        spells[name] = tracks[name].mean()[name]
+    relaid = spells.groupby("asset")["year_laid"].shift(-1)
+    # Track relaid in the year of its first snapshot was watched for part of that year.
+    ended = np.maximum(relaid, spells["year"] + 0.5).fillna(spells["last_year"])
+    spells = spells.assign(
+        entry_age=spells["year"] - spells["year_laid"],
+        age=ended - spells["year_laid"],
+        event=relaid.notna() * 1.0,
+    )
+    original = ~spells["asset"].duplicated() & (spells["year_laid"] <= rows["year"].min())
+    lives = spells[original & (spells["age"] > spells["entry_age"])]
+    table.notes.append(
+        f"The snapshots hold {len(spells):,} tracks on {spells['asset'].nunique():,} segments. "
+        f"Left out of the fit are {(~original).sum():,} laid after the first snapshot, and "
+        f"{original.sum() - len(lives):,} seen only once. Traffic is each track's mean."
+    )
+    today = rows[rows["year"] == rows["year"].max()]
+    return lives, today.assign(age=today["year"] - today["year_laid"])

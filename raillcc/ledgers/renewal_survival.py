@@ -1,0 +1,138 @@
+"""The claims of Andersson and Björklund (2012)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import gamma
+
+from raillcc.claims import Claim
+from raillcc.models.renewal import paper
+from raillcc.models.renewal.paper import FIT, GROUP_MEANS, MEANS, TABLE_3
+
+_NO_DATA = "Needs the track register."
+
+
+def claims() -> list[Claim]:
+    return [*_sample(), *_fit(), *_costs()]
+
+
+def _sample() -> Iterator[Claim]:
+    censored = GROUP_MEANS.loc["n", "censored"] / paper.N
+    yield Claim(
+        "censored", "Section 3", "Share of segments that are censored", 0.872, censored, 5e-4
+    )
+    yield Claim("mean-age", "Section 3", "Mean age, from Tables 1 and 2", 26, MEANS["age"], 0.5)
+    yield Claim("welded", "Section 3", "Share with welded rails", 0.82, MEANS["welded"], 5e-3)
+
+
+def _fit() -> Iterator[Claim]:
+    for number, model in enumerate(FIT, start=1):
+        k = TABLE_3[model].count()
+        for name, charge in (("aic", 2), ("bic", np.log(paper.N))):
+            yield Claim(
+                f"{name}-{number}",
+                "Table 3",
+                f"Model {number}'s {name.upper()}, from its log likelihood and {k} parameters",
+                FIT.loc[name, model],
+                -2 * FIT.loc["loglik", model] + charge * k,
+                0.015,
+                "The tolerance is the rounding of both printed numbers.",
+            )
+    null = FIT.loc["loglik", "model_1"] - FIT.loc["lr", "model_1"] / 2
+    yield Claim(
+        "lr-2",
+        "Table 3",
+        "Model 2's likelihood ratio, against the constant-only model that Model 1's implies",
+        FIT.loc["lr", "model_2"],
+        2 * (FIT.loc["loglik", "model_2"] - null),
+        0.03,
+        "The tolerance is the rounding of four printed numbers.",
+    )
+    yield Claim(
+        "elasticity",
+        "Table 3",
+        "The elasticity, from the register",
+        paper.ELASTICITY,
+        None,
+        note=_NO_DATA,
+    )
+    at_mean = TABLE_3["model_2"].loc[["ln freight", "ln freight squared"]] @ [
+        1,
+        2 * np.log(MEANS["freight"]),
+    ]
+    yield Claim(
+        "freight-elasticity",
+        "Section 4",
+        "Model 2's mean elasticity for freight",
+        -0.236,
+        None,
+        note=f"Needs the mean of ln(freight). At the mean freight, Eq. 16 gives {at_mean:.3f}.",
+    )
+    yield Claim(
+        "survival-25",
+        "Section 4",
+        "Survival stays high for 25 years, which we take as above 90 % at the means",
+        True,
+        bool((survival := np.exp(-((25 / paper.SCALE) ** paper.SHAPE))) > 0.9),
+        note=f"It is {100 * survival:.1f} %.",
+    )
+
+
+def _costs() -> Iterator[Claim]:
+    ours = paper.cost_at_means()
+    yield Claim(
+        "marginal-cost",
+        "Abstract",
+        "The marginal cost in SEK for each gross tonne-km",
+        0.002,
+        ours,
+        5e-4,
+        f"Ours is Eq. 17 at the pooled means: {MEANS['traffic'] / 1e6:.2f} million tonnes and a "
+        "scale "
+        f"of {paper.SCALE:.1f} years. We integrate over ω, as Eq. 13 does; Eq. 17 prints another "
+        "variable.",
+    )
+    yield Claim(
+        "weighted-mean",
+        "Section 5",
+        "The traffic-weighted mean over the segments",
+        0.0021,
+        None,
+        note=f"Needs the segments. Its standard error is 0.0003, and the means give {ours:.5f}.",
+    )
+    yield Claim(
+        "simple-mean",
+        "Section 5",
+        "The simple mean over the segments",
+        0.0052,
+        None,
+        note="It depends on the quietest segments, which the tables do not describe.",
+    )
+    yield Claim(
+        "expected-life",
+        "Sections 2.1 and 5",
+        "exp(z'β) is the expected life μ: their ratio",
+        1,
+        float(gamma(1 + 1 / paper.SHAPE)),
+        5e-4,
+        "exp(z'β) is the Weibull scale. With the mean life, the cost is "
+        f"{paper.cost_at_means('mean'):.5f}.",
+    )
+    change = paper.cost_at_means("random") / paper.cost_at_means("mean") - 1
+    yield Claim(
+        "random-intervals",
+        "Section 6",
+        "Random later intervals change little, which we take as under 10 %",
+        True,
+        abs(change) < 0.1,
+        note=f"They change the cost by {100 * change:+.1f} %.",
+    )
+    yield Claim(
+        "charge-rise",
+        "Section 6",
+        "The rise in the 2012 wear charge of 0.0036, if renewals are added",
+        0.5,
+        ours / 0.0036,
+        0.05,
+        "The text says “some fifty per cent”, which we read as 45 to 55.",
+    )

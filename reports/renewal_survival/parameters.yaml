@@ -1,0 +1,32 @@
+# To repeat this run: raillcc run -f parameters.yaml -o DIR
+format: 1
+notebook: renewal_survival
+segments: null
+covariates: null
+delayed_entry: true
+discount_rate: 0.04
+renewal_cost_per_km: 2600000.0
+currency: SEK
+life_measure: scale
+forecast_years: 30
+due_years: 5
+traffic_growth: 0.0
+candidate_charges:
+- 0.0
+- 0.002
+- 0.0052
+cost_range:
+- 0.8
+- 1.3
+rate_range:
+- 0.5
+- 1.5
+draws: 1024
+seed: 1
+columns: {}
+where: {}
+sheet: null
+encoding: null
+decimal: null
+bad_rows: refuse
+duplicates: keep
