@@ -1,6 +1,10 @@
+import os
+
+# Tests run side by side, and BLAS threads that wait for a busy core make small solves crawl.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import hashlib
 import json
-import os
 from pathlib import Path
 
 import pandas as pd

@@ -88,6 +88,9 @@ _TIME = Field(
     "reported, reported at, datum, tid, tidpunkt, datum och tid, anmalt, anmalt datum, feldatum",
     required=True,
 )
+_TRAFFIC = "tonnage, annual tonnage, gross tonnes, total traffic, trafik, bruttoton"
+_TONNES = {"t": 1, "tonnes": 1, "ton": 1, "grosstonnes": 1, "tyear": 1, "mgt": 1e6, "mgtyear": 1e6}
+_TONNES |= {"tday": 365, "mgtday": 365e6}
 _IN_MINUTES = {"seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 1440}
 _STATION = Field("station", "name", "weather station, station id, vaderstation, matstation")
 
@@ -125,6 +128,8 @@ ASSETS = Kind(
         Field("observed_to", "time", "observation end, removed, observerad till"),
         _STATION,
         Field("trains_per_hour", "number", "tag per timme", low=0),
+        Field("traffic", "number", _TRAFFIC, low=0, units=_TONNES),
+        Field("type", "name", "asset type, switch type, typ, vaxeltyp"),
     ),
     key=("asset",),
     keeps_other_columns=True,
@@ -174,9 +179,7 @@ PROJECTIONS = Kind(
     ),
     any_of=_CLIMATE,
 )
-_TONNES = {"t": 1, "tonnes": 1, "ton": 1, "grosstonnes": 1, "tyear": 1, "mgt": 1e6, "mgtyear": 1e6}
 _YEARS = {"years": 1, "y": 1, "yr": 1, "ar": 1, "months": 1 / 12, "days": 1 / 365.25}
-_TRAFFIC = "tonnage, annual tonnage, gross tonnes, total traffic, trafik, bruttoton"
 SEGMENTS = Kind(
     "segments",
     (
@@ -204,10 +207,66 @@ SEGMENTS = Kind(
     any_of=("age", "year_laid"),
     keeps_other_columns=True,
 )
+MAINTENANCE = Kind(
+    "maintenance",
+    (
+        _asset(),
+        _TIME,
+        Field(
+            "kind",
+            "choice",
+            "type, activity type, maintenance type, typ, underhallstyp",
+            required=True,
+            choices=_spellings(
+                preventive="preventative pm planned forebyggande fu",
+                corrective="cm urgent avhjalpande au akut",
+            ),
+        ),
+    ),
+)
+TRAFFIC = Kind(
+    "traffic",
+    (_asset(), _TIME, Field("traffic", "number", _TRAFFIC, required=True, low=0, units=_TONNES)),
+    key=("asset", "time"),
+)
+TRAINS = Kind(
+    "trains",
+    (
+        Field("train", "name", required=True),
+        Field("trains_per_year", "number", required=True, low=0, above=True),
+        *(
+            Field(name, "number", required=True, low=0)
+            for name in (
+                "cost_per_minute",
+                "cost_per_km",
+                "j_percent",
+                "k_percent",
+                "travel_hours",
+                "distance_km",
+                "load",
+                "delay_cost_per_hour",
+            )
+        ),
+    ),
+    key=("train",),
+)
 KEYWORDS = Kind(
     "keywords",
     (Field("keyword", "name", required=True), Field("category", "name", required=True)),
     key=("keyword",),
 )
 
-KINDS = {kind.name: kind for kind in (FAILURES, ASSETS, WEATHER, PROJECTIONS, SEGMENTS, KEYWORDS)}
+KINDS = {
+    kind.name: kind
+    for kind in (
+        FAILURES,
+        ASSETS,
+        WEATHER,
+        PROJECTIONS,
+        SEGMENTS,
+        MAINTENANCE,
+        TRAFFIC,
+        TRAINS,
+        KEYWORDS,
+    )
+}

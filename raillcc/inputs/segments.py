@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from raillcc.errors import InputError, listing, suggestion
+from raillcc.errors import InputError, listing
+from raillcc.inputs.covariates import choose_covariates
 from raillcc.inputs.kinds import SEGMENTS
 from raillcc.inputs.table import Table
 
-MOST_LEVELS = 12  # a text column with more values is a label, not a covariate
 _OURS = [field.name for field in SEGMENTS.fields if field.name != "region"]
 
 
@@ -35,7 +35,7 @@ def build_segments(table: Table, covariates: Sequence[str] | None = None) -> Seg
     for name in needed:
         table.drop(table.rows[name].isna(), f"no {name}", blank=True)
     table.require_rows()
-    chosen = _covariates(table, covariates)
+    chosen = choose_covariates(table, covariates, _OURS)
     for name in ("length_km", "entry_age"):
         if name in table.rows and table.rows[name].isna().all():
             table.rows = table.rows.drop(columns=name)
@@ -58,33 +58,6 @@ def build_segments(table: Table, covariates: Sequence[str] | None = None) -> Seg
             "life is long, not how long."
         )
     return Segments(lives.reset_index(drop=True), today.set_index("asset"), chosen)
-
-
-def _covariates(table: Table, named: Sequence[str] | None) -> list[str]:
-    rows = table.rows
-    if named is not None:
-        allowed = [name for name in rows if name not in ("asset", "age", "event", "traffic")]
-        for name in named:
-            if name not in allowed:
-                raise InputError(
-                    f"`covariates`: {table.name} has no {name!r}. {suggestion(name, allowed)}"
-                )
-            table.reject(table.rows[name].isna(), name, "filled in")
-        return list(dict.fromkeys(named))
-    chosen = []
-    for name, values in rows.drop(columns=_OURS, errors="ignore").items():
-        is_text = not pd.api.types.is_numeric_dtype(values)
-        reasons = {
-            "it has blanks": values.isna().any(),
-            "it does not vary": values.nunique() < 2,
-            f"it is text with over {MOST_LEVELS} values": is_text
-            and values.nunique() > MOST_LEVELS,
-        }
-        if reason := next((reason for reason, holds in reasons.items() if holds), None):
-            table.warnings.append(f"The column {name!r} is not used as a covariate: {reason}.")
-        else:
-            chosen.append(str(name))
-    return chosen
 
 
 def _ready(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:

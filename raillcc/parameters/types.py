@@ -104,6 +104,12 @@ Text = str
 Names = list[str]
 SomeNames = list[str] | None
 LifeMeasure = Literal["scale", "mean"]
+SomePositive = Positive | None
+Counts = Annotated[
+    list[Annotated[Whole, Field(ge=0, le=1000)]], Field(max_length=limits.HORIZON_YEARS)
+]
+Factor = Annotated[Number, Field(ge=0, le=100)]
+Speed = Annotated[Number, Field(ge=1, le=600)]
 Routes = dict[str, Annotated[list[str], Field(min_length=1)]]
 
 # How to read a user's files. The reader checks the two mappings against each file's header.

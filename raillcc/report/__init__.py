@@ -1,7 +1,14 @@
 """What a notebook calls to show and save its prose, figures, tables, results and claims."""
 
 from raillcc.claims import Claim
-from raillcc.report.charts import event_plot, interval_plot, pair_map, stacked_bars, tornado
+from raillcc.report.charts import (
+    cost_map,
+    event_plot,
+    interval_plot,
+    pair_map,
+    stacked_bars,
+    tornado,
+)
 from raillcc.report.report import Report
 from raillcc.report.style import as_percent, band, chart, marks, panels
 from raillcc.words import duration, join, money, number, p_value, percent, quote
@@ -12,6 +19,7 @@ __all__ = [
     "as_percent",
     "band",
     "chart",
+    "cost_map",
     "duration",
     "event_plot",
     "interval_plot",

@@ -1,14 +1,16 @@
 """Kinds of chart that more than a line or two would be needed to draw in a notebook."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from raillcc.log import Log
-from raillcc.report.style import BLUE, INK, chart
+from raillcc.report.style import BLUE, INK, RED, chart
 
 
 def short(names: Iterable[object], width: int = 34) -> list[str]:
@@ -52,6 +54,27 @@ def stacked_bars(ax: Axes, table: pd.DataFrame, most: int = 8) -> None:
     tops = table.cumsum(axis=1)
     bars = [ax.bar(table.index, table[n], 0.85, tops[n] - table[n], lw=0) for n in table]
     ax.legend(bars[::-1], short(table.columns[::-1], 24), loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def cost_map(ax: Axes, costs: pd.DataFrame, label: str, known: tuple[float, float, float]) -> None:
+    """Contours of a cost over its columns (x) and rows (y), with a star at the lowest.
+
+    All is hatched but the `known` box: x up to its first value, and y between the other two.
+    """
+    x, y, lowest = costs.columns.to_numpy(float), costs.index.to_numpy(float), costs.min(axis=None)
+    levels = MaxNLocator(12).tick_values(lowest, min(costs.max(axis=None), 4 * lowest) * 1.001)
+    filled = ax.contourf(x, y, costs, levels, cmap="YlGnBu", extend="max")
+    ax.figure.colorbar(filled, ax=ax, label=label)
+    right, low, high = known
+    hatch: dict[str, Any] = {"facecolor": "none", "edgecolor": "#00000040", "hatch": "//", "lw": 0}
+    ax.fill_between([x[0], right], y[0], low, **hatch)
+    ax.fill_between([x[0], right], high, y[-1], **hatch)
+    ax.fill_between([right, max(right, x[-1])], y[0], y[-1], **hatch)
+    ax.plot([x[0], right, right, x[0]], [low, low, high, high], color=RED, lw=1.5)
+    row, column = costs.stack().idxmin()
+    ax.plot(column, row, "*", color=RED, ms=16, clip_on=False, zorder=5)
+    ax.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
+    ax.grid(False)
 
 
 def tornado(drivers: pd.DataFrame, centre: float, label: str, scale: float = 1.0) -> Axes:

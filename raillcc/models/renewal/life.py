@@ -12,6 +12,7 @@ from scipy.special import chdtrc
 
 from raillcc import stats
 from raillcc.errors import InputError
+from raillcc.models.covariates import numeric_columns
 from raillcc.stats.arrays import Array
 
 TRAFFIC = "ln traffic"
@@ -22,23 +23,9 @@ _RIVAL_ROWS = 20_000  # lifelines fits the rivals on at most this many
 def design(
     segments: pd.DataFrame, covariates: Sequence[str], like: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """ln(traffic) and the covariates, with a dummy for each value of a text column but one.
-
-    That one comes first in the alphabet in `like`, the table that the model was fitted to.
-    """
-    like = segments if like is None else like
-    columns = {TRAFFIC: np.log(segments["traffic"])}
-    for name in covariates:
-        if pd.api.types.is_numeric_dtype(like[name]):
-            columns[name] = segments[name].astype(float)
-            continue
-        levels = sorted(like[name].unique())
-        if len(levels) > 50:
-            raise InputError(
-                f"The covariate {name!r} is text with {len(levels):,} values; the limit is 50."
-            )
-        columns |= {f"{name}: {level}": (segments[name] == level) * 1.0 for level in levels[1:]}
-    return pd.DataFrame(columns)
+    """ln(traffic) and the covariates. `like` is the table that the model was fitted to."""
+    traffic = np.log(segments["traffic"]).to_frame(TRAFFIC)
+    return pd.concat([traffic, numeric_columns(segments, covariates, like)], axis=1)
 
 
 def split_design(segments: pd.DataFrame, covariates: Sequence[str]) -> pd.DataFrame | None:

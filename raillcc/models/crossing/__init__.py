@@ -1,0 +1,40 @@
+"""Maintaining a railway crossing, after Ait-Ali et al. (2024): mechanics, statistics and money."""
+
+from raillcc.models.crossing.lcc import (
+    PARTS,
+    Hazards,
+    Prices,
+    annuity_parts,
+    by_life,
+    closure_per_hour,
+    cost_surface,
+    mix_study,
+    path_costs,
+    welding_cost,
+    yearly_costs,
+)
+from raillcc.models.crossing.panel import Panel, build_panel, fit_model, fitted_hazards
+from raillcc.models.crossing.settlement import Cycle, calibrate, wear_out
+from raillcc.models.crossing.track import Track
+
+__all__ = [
+    "PARTS",
+    "Cycle",
+    "Hazards",
+    "Panel",
+    "Prices",
+    "Track",
+    "annuity_parts",
+    "build_panel",
+    "by_life",
+    "calibrate",
+    "closure_per_hour",
+    "cost_surface",
+    "fit_model",
+    "fitted_hazards",
+    "mix_study",
+    "path_costs",
+    "wear_out",
+    "welding_cost",
+    "yearly_costs",
+]

@@ -1,0 +1,71 @@
+"""The printed inputs of Ait-Ali et al. (2024), and the few that come from their spreadsheet."""
+
+import numpy as np
+import pandas as pd
+
+from raillcc import published
+from raillcc.models.crossing import lcc
+from raillcc.models.crossing.lcc import PIVOT_YEARS, Hazards, Prices
+
+TRAINS = published.table("crossing_maintenance", "tables3_6_trains")
+TABLE_5 = published.table("crossing_maintenance", "table5")
+TABLE_7 = published.table("crossing_maintenance", "table7")
+RATE, MGT_A_YEAR, OBSERVED_YEARS, LIFE_YEARS = 0.04, 9.0, 5, 11
+KINDS = ("preventive", "corrective")
+
+# Table 5 omits its month and year dummies, so its constants do not fix the level. These are from
+# the authors' public working spreadsheet (abdeaitali/mistra-inframaint on GitHub, May 2023), which
+# predates the final paper: H(1 year) for an EV-60E at 9 MGT a year, and Kimstad's own record.
+LEVELS = {"preventive": 0.0776, "corrective": 0.01252}
+KIMSTAD = np.array([[0, 1, 0, 1, 0], [0, 0, 0, 0, 0]])
+SPREADSHEET_TRAINS = TRAINS.assign(load=[866, 141, 103], delay_cost_per_hour=[3.85, 298, 282])
+
+
+def prices(
+    trains: pd.DataFrame = TRAINS,
+    activity: float = 45_352,
+    inspection: float = 7_067,
+    renewal: float = 319_922,
+    preventive_paths: float = 1,
+    corrective_hours: float = 1.25,
+    delayed_train_hours: float = 0.34 * 6 * 1.917,
+) -> Prices:
+    """Table 6. The paper does not say how downtime becomes cancelled trains, so we assume.
+
+    Preventive work cancels `preventive_paths` of the cheapest kind, and corrective work
+    `corrective_hours` of average traffic. The first was chosen with Table 7 in view.
+    """
+    return Prices(
+        activity,
+        inspection,
+        renewal,
+        preventive_paths * lcc.path_costs(trains).min(),
+        corrective_hours * lcc.closure_per_hour(trains),
+        delayed_train_hours * lcc.delay_per_train_hour(trains),
+    )
+
+
+def traffic_effect(kind: str, mgt_a_year: float) -> float:
+    """Table 5's terms in traffic, which is in MGT a day there."""
+    log = np.log(mgt_a_year / 365)
+    return float(TABLE_5[kind][["ln traffic", "ln traffic squared"]] @ [log, log**2])
+
+
+def hazards(mgt_a_year: float = MGT_A_YEAR, ev_60e: bool = True) -> Hazards:
+    """The two models, with errors that we must partly assume.
+
+    The printed errors are taken as independent. The level's error at the sample's mean age joins
+    the type dummy's to that of the count of events. The constant's own error would be no use: it
+    belongs to a crossing that carries one MGT a day, forty times the mean.
+    """
+    vectors, covariances = [], []
+    for kind in KINDS:
+        coef, se = TABLE_5[kind], TABLE_5[f"{kind}_se"]
+        level = np.log(LEVELS[kind]) + coef["shape"] * np.log(PIVOT_YEARS)
+        level += traffic_effect(kind, mgt_a_year) - traffic_effect(kind, MGT_A_YEAR)
+        level -= 0 if ev_60e else coef["type: EV-60E"]
+        counts = ["no preventive yet", "ln preventive count"] * (kind == "corrective")
+        vectors.append(np.r_[level, coef["shape"], coef[counts]])
+        level_se = np.sqrt(se["type: EV-60E"] ** 2 + 1 / coef["events"])
+        covariances.append(np.diag(np.r_[level_se, se["shape"], se[counts]] ** 2))
+    return Hazards(*vectors, *covariances)
