@@ -11,5 +11,6 @@ PARAMETER_VALUES = 200_000
 WEATHER_CELLS = 30_000_000  # stations × periods
 PANEL_ROWS = 5_000_000  # assets × months, and traffic rows
 HORIZON_YEARS = 300
+ALTERNATIVES = 50
 DRAWS = 100_000
 GRID_RUNS = 1_000

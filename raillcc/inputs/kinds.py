@@ -250,6 +250,66 @@ TRAINS = Kind(
     ),
     key=("train",),
 )
+_ALTERNATIVE = "design, option, track type, alternativ"
+INVENTORY = Kind(
+    "inventory",
+    (
+        Field("alternative", "name", _ALTERNATIVE, required=True),
+        Field("component", "name", "item, part, komponent", required=True),
+        Field("quantity", "number", "amount, mangd, antal", required=True, low=0),
+        Field(
+            "unit_cost",
+            "number",
+            "cost per unit, unit price, styckpris, a pris",
+            required=True,
+            low=0,
+        ),
+        Field(
+            "co2e_kg_per_unit",
+            "number",
+            "co2e, co2, carbon, co2e per unit",
+            required=True,
+            low=0,
+            units={"kg": 1, "kgunit": 1, "t": 1000, "tunit": 1000},
+            needs_unit=True,
+        ),
+        Field(
+            "service_life_years", "number", "service life, life, livslangd", low=0.5, units=_YEARS
+        ),
+        Field("work_hours", "number", "renewal hours", low=0),
+        Field("like", "name", "behaves like"),
+    ),
+    key=("alternative", "component"),
+)
+ASSUMPTIONS = Kind(
+    "assumptions",
+    (
+        Field("alternative", "name", _ALTERNATIVE),
+        Field("component", "name"),
+        Field("name", "name", required=True),
+        Field("value", "number", required=True),
+        Field("unit", "name"),
+        Field("basis", "name", "source"),
+    ),
+    key=("name", "alternative", "component"),
+)
+CURVE_POINTS = Kind(
+    "curve_points",
+    (
+        Field("alternative", "name", _ALTERNATIVE),
+        Field(
+            "curve",
+            "choice",
+            required=True,
+            choices={
+                name.replace("_", ""): name
+                for name in ("mtbf", "mdbf", "mtbm", "safety_traffic", "mttr", "speed")
+            },
+        ),
+        Field("x", "number", required=True, low=0),
+        Field("value", "number", "y", required=True, low=0, high=1),
+    ),
+)
 KEYWORDS = Kind(
     "keywords",
     (Field("keyword", "name", required=True), Field("category", "name", required=True)),
@@ -267,6 +327,9 @@ KINDS = {
         MAINTENANCE,
         TRAFFIC,
         TRAINS,
+        INVENTORY,
+        ASSUMPTIONS,
+        CURVE_POINTS,
         KEYWORDS,
     )
 }

@@ -92,7 +92,7 @@ Seed = Annotated[Whole, Field(ge=0, lt=2**32)]
 Draws = Annotated[Whole, Field(ge=200, le=limits.DRAWS)]
 Years = Annotated[Whole, Field(ge=1, le=limits.HORIZON_YEARS)]
 Minutes = Annotated[Number, Field(gt=0, le=limits.HORIZON_YEARS * 525_960)]
-Range = Annotated[list[NonNegative], AfterValidator(_ordered)]
+Range = Annotated[list[Annotated[Number, Field(ge=0.01, le=100)]], AfterValidator(_ordered)]
 Moment = Annotated[Any, AfterValidator(_moment)]
 Files = Annotated[Any, AfterValidator(_paths)]
 Name = str | None
@@ -104,12 +104,15 @@ Text = str
 Names = list[str]
 SomeNames = list[str] | None
 LifeMeasure = Literal["scale", "mean"]
-SomePositive = Positive | None
 Counts = Annotated[
     list[Annotated[Whole, Field(ge=0, le=1000)]], Field(max_length=limits.HORIZON_YEARS)
 ]
 Factor = Annotated[Number, Field(ge=0, le=100)]
 Speed = Annotated[Number, Field(ge=1, le=600)]
+CarbonValuation = Literal["balancing", "price"]
+SafetyReading = Literal["printed", "traffic"]
+Traffic = Annotated[Number, Field(ge=0.001, le=1000)]
+SomeTraffic = Traffic | None
 Routes = dict[str, Annotated[list[str], Field(min_length=1)]]
 
 # How to read a user's files. The reader checks the two mappings against each file's header.

@@ -8,6 +8,7 @@ from raillcc.report.charts import (
     pair_map,
     stacked_bars,
     tornado,
+    winner_map,
 )
 from raillcc.report.report import Report
 from raillcc.report.style import as_percent, band, chart, marks, panels
@@ -34,4 +35,5 @@ __all__ = [
     "quote",
     "stacked_bars",
     "tornado",
+    "winner_map",
 ]

@@ -1,16 +1,18 @@
 """Kinds of chart that more than a line or two would be needed to draw in a notebook."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from raillcc.log import Log
-from raillcc.report.style import BLUE, INK, RED, chart
+from raillcc.report.style import BLUE, INK, PALETTE, RED, chart
 
 
 def short(names: Iterable[object], width: int = 34) -> list[str]:
@@ -74,6 +76,16 @@ def cost_map(ax: Axes, costs: pd.DataFrame, label: str, known: tuple[float, floa
     row, column = costs.stack().idxmin()
     ax.plot(column, row, "*", color=RED, ms=16, clip_on=False, zorder=5)
     ax.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
+    ax.grid(False)
+
+
+def winner_map(ax: Axes, winners: pd.DataFrame, names: Sequence[str]) -> None:
+    """Colour each cell of a grid by the position in `names` that it holds."""
+    colors = [to_rgba(PALETTE[i % len(PALETTE)], 0.55) for i in range(len(names))]
+    ax.pcolormesh(winners.columns, winners.index, np.array(colors)[winners.to_numpy()])
+    present = np.unique(winners)
+    patches = [Patch(color=colors[i]) for i in present]
+    ax.legend(patches, short(names[i] for i in present), loc="upper left", bbox_to_anchor=(1, 1))
     ax.grid(False)
 
 

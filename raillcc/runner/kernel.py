@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -98,6 +99,9 @@ def _tidy(notebook: NotebookNode, job: Job) -> NotebookNode:
         if "papermill-error-cell-tag" not in cell.metadata.get("tags", [])
     ]
     for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":  # a warning begins with its file's whole path
+                output.text = re.sub(r"(?m)^.*[/\\](?=[\w.-]+\.py:\d)", "", output.text)
         if _is_injected(cell):
             cell.id = "injected-parameters"
             cell.source = PythonTranslator.codify(job.portable(job.overrides))

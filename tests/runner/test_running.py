@@ -22,6 +22,7 @@ def test_a_run_is_the_same_from_anywhere_and_repeats_from_its_parameters(tmp_pat
         tmp_path / "book" / "small.ipynb",
         "import sys\nreport.record(text=open(log).read(), near=open('beside.txt').read())",
         f"report.record(label=label, ours=sys.prefix == {sys.prefix!r})",
+        "import warnings\nwarnings.warn('careful')",
         "chart('x', 'y').plot([1, 2])\nreport.figure('line', 'assumed', 'A line.')",
         parameters="log: Files = None\nlabel: Name = None",
     )

@@ -1,0 +1,112 @@
+"""The conclusions of Praticò and Giunta. The paper prints no inputs, so all are tested on ours."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from raillcc.claims import Claim
+from raillcc.models import rams
+
+
+def claims() -> list[Claim]:
+    designs = rams.build(rams.assumptions())
+    plotted = Claim(
+        "figures",
+        "Figures 3 to 6",
+        "The plotted values",
+        True,
+        None,
+        note="Needs the unprinted inputs.",
+    )
+    return [*_indicator(designs), *_breakeven(designs), *_parts(designs), plotted]
+
+
+def _conclusion(id_: str, source: str, statement: str, holds: object, note: str) -> Claim:
+    return Claim(id_, source, statement, True, bool(holds), note=note, calibrated=True)
+
+
+def _indicator(designs: list[rams.Alternative]) -> Iterator[Claim]:
+    ballasted, slab = (
+        [rams.over_life(design, *case, rams.Case().years) for case in rams.PAPER_CASES]
+        for design in designs
+    )
+    leads = [s["ori"].mean() - b["ori"].mean() for b, s in zip(ballasted, slab, strict=True)]
+    steadier = sum(s["ori"].min() > b["ori"].min() for b, s in zip(ballasted, slab, strict=True))
+    yield _conclusion(
+        "slab-indicator",
+        "Abstract",
+        "Slab track has the higher indicator",
+        min(leads) > 0,
+        f"Its mean is higher in {sum(lead > 0 for lead in leads)} of the four cases, and its "
+        "lowest "
+        f"value in {steadier}. We assumed that it wears more slowly but takes longer to repair, "
+        "and on a quiet line the second counts for more.",
+    )
+    swings = [np.ptp(life["ori"]) for life in ballasted[:3]]
+    yield _conclusion(
+        "oscillation",
+        "Results",
+        "Ballasted track's indicator swings more with more traffic",
+        swings == sorted(swings),
+        f"Its range is {', '.join(f'{swing:.2f}' for swing in swings)} at 6, 10 and 20 MGT.",
+    )
+    drops = (slab[0] - slab[3]).mean()[rams.COMPONENTS]
+    yield _conclusion(
+        "speed-safety",
+        "Results",
+        "Speed acts mainly on safety",
+        drops.idxmax() == "safety",
+        f"Going from 200 to 300 km/h lowers it by {drops['safety']:.2f}. This holds by "
+        "construction: speed enters no other equation.",
+    )
+
+
+def _breakeven(designs: list[rams.Alternative]) -> Iterator[Claim]:
+    spent = [rams.over_time(designs, rams.Case(*case)) for case in rams.PAPER_CASES]
+    results = [rams.breakeven(each["ballasted"], each["slab"]) for each in spent]
+    # The paper's break-even is where the curves meet, whether or not they cross again later.
+    years = [next(iter(result.crossings), np.inf) for result in results]
+    words = ["never" if year == np.inf else f"in year {year}" for year in years]
+    yield _conclusion(
+        "late-breakeven",
+        "Abstract",
+        "The break-even comes late, which we take as after 20 years or more",
+        20 <= min(years) < np.inf,
+        f"The earliest of the four cases' is in year {min(years)}.",
+    )
+    yield _conclusion(
+        "sooner-with-traffic",
+        "Results",
+        "More traffic brings the break-even sooner",
+        years[0] > years[1] > years[2],
+        "The curves first cross {} at 6 MGT, {} at 10 and {} at 20.".format(*words),
+    )
+    cheaper = sum(result.ends_cheaper for result in results)
+    yield _conclusion(
+        "slab-long-run",
+        "Conclusions",
+        "Slab track is cheaper in the long run",
+        cheaper == len(results),
+        f"After {rams.Case().years} years it is in {cheaper} of the four cases. The factor v "
+        "weighs its carbon heavily, and its renewal at 60 years undoes an earlier lead.",
+    )
+
+
+def _parts(designs: list[rams.Alternative]) -> Iterator[Claim]:
+    table = rams.summary(designs, rams.Case())
+    agency = table[["construction", "maintenance", "renewal"]].sum(axis=1) / 1e6
+    yield _conclusion(
+        "agency-cost",
+        "Conclusions",
+        "The design that is cheaper to build can cost its agency more in the end",
+        agency["ballasted"] > agency["slab"],
+        f"At 10 MGT: {agency['ballasted']:.2f} million for ballast, {agency['slab']:.2f} for slab.",
+    )
+    carbon = table["construction_carbon"]
+    yield _conclusion(
+        "construction-carbon",
+        "Conclusions",
+        "Ballasted track takes less carbon to build",
+        carbon["ballasted"] < carbon["slab"],
+        f"{carbon['ballasted']:,.0f} tonnes against {carbon['slab']:,.0f}.",
+    )

@@ -1,0 +1,30 @@
+"""Ballasted or slab track: the RAMS indicator and whole-life cost, after Praticò and Giunta."""
+
+from raillcc.models.rams.alternatives import Alternative, assumptions, build, rivals
+from raillcc.models.rams.costs import PAPER_CASES, TANGIBLE, Case, over_time, summary, totals
+from raillcc.models.rams.curves import Curve, calibrate
+from raillcc.models.rams.indicator import COMPONENTS, indicators, over_life
+from raillcc.models.rams.thresholds import Breakeven, breakeven, cost_study, flips, winners
+
+__all__ = [
+    "COMPONENTS",
+    "PAPER_CASES",
+    "TANGIBLE",
+    "Alternative",
+    "Breakeven",
+    "Case",
+    "Curve",
+    "assumptions",
+    "breakeven",
+    "build",
+    "calibrate",
+    "cost_study",
+    "flips",
+    "indicators",
+    "over_life",
+    "over_time",
+    "rivals",
+    "summary",
+    "totals",
+    "winners",
+]
