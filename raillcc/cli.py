@@ -83,6 +83,32 @@ def run(
     sys.exit(status)
 
 
+@cli.command()
+@click.argument("paths", metavar="FILE...", nargs=-1, required=True)
+@click.option(
+    "--as",
+    "kind",
+    required=True,
+    metavar="KIND",
+    help="failures, assets, weather, projections, maintenance, segments, inventory, ...",
+)
+@_pairs
+@_files
+def check(
+    paths: tuple[str, ...], kind: str, pairs: tuple[tuple[str, str], ...], files: tuple[Path, ...]
+) -> None:
+    """Show how a table is understood, and list its problems by row.
+
+    The parameters that say how to read a file, such as columns and date_order, apply here too.
+    """
+    from raillcc.inputs.check import check as check_table
+    from raillcc.runner.job import gather, reading_parameters
+
+    lines, accepted = check_table(paths, kind, reading_parameters(gather(pairs, files)))
+    click.echo("\n".join(lines))
+    sys.exit(0 if accepted else 2)
+
+
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as for Ctrl-C
     for stream in (sys.stdout, sys.stderr):

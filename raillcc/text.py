@@ -12,6 +12,13 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_STRAY = re.compile("[\udc80-\udcff]")
+_NONSENSE = re.compile(
+    r"\ufffd|[^\W\d]([^\w\s’´–—°/]|[¹²³¼½¾])[^\W\d]"  # a symbol inside a word
+    r"|[£¥¯™•†‡„”][^\W\d]|[^\W\d][£¥¯†‡„³¹]"  # or an unlikely one at its edge
+    r"|[a-zß-ÿ][À-ÞŠŒŽŸ]|[À-ÿĀ-ž]{4}"  # a capital inside it, or nothing but accents
+    r"|[a-zA-Z][Ѐ-ӿ]|[Ѐ-ӿ][a-zA-Z]"  # two alphabets in one word
+)
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman"]
 
 
@@ -27,6 +34,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
             raise InputError(
                 f"{name}, line {line}: this is not {encoding} text. Check `encoding`."
             ) from None
+    if mixed := _mostly_utf8(data):
+        return mixed, f"UTF-8 but for a few bytes, read as cp1252; the first is on line {line}"
     guess = _code_page(data)
     try:
         text = data.decode(guess)
@@ -47,18 +56,24 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return None
 
 
+def _mostly_utf8(data: bytes) -> str | None:
+    """Rows pasted in from another program must not turn every good letter into two wrong ones."""
+    text = data.decode("utf-8", "surrogateescape")
+    if len(_STRAY.findall(text)) > len(re.findall("[\xa0-\u017f]", text)):
+        return None
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+
+
 def _code_page(data: bytes) -> str:
-    """Western European, unless another code page makes clearly better sense of the words."""
+    """Western European, unless that makes nonsense of the words."""
     from charset_normalizer.md import mess_ratio
 
-    words = b" ".join(
-        dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][\w\x80-\xff]*", data[: 10**6]))
-    )
+    found = re.findall(rb"[A-Za-z]*[\x80-\xff][\w\x80-\xff]*", data[: 10**6])
+    words = b" ".join(dict.fromkeys(found))[:4000]
 
-    def mess(page: str) -> float:
-        try:
-            return mess_ratio(words[:4000].decode(page), 10) + (0.2 if page != "cp1252" else 0)
-        except UnicodeDecodeError:
-            return 100.0
+    def nonsense(page: str) -> tuple[int, float]:
+        text = words.decode(page, "replace")
+        odd = len(_NONSENSE.findall(text))
+        return odd, mess_ratio(text, 10) if odd else 0
 
-    return min(_CODE_PAGES, key=mess)
+    return min(_CODE_PAGES, key=nonsense)

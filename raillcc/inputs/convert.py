@@ -1,5 +1,6 @@
 """One sheet's cells to typed rows, with each row that is left out put on the table's account."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import time, timedelta
@@ -10,12 +11,16 @@ import pandas as pd
 
 from raillcc.errors import InputError
 from raillcc.inputs import values
+from raillcc.inputs.dates import shared_order
 from raillcc.inputs.header import Column, key, match_columns
 from raillcc.inputs.kinds import TIME_UNITS, WEATHER, Kind
 from raillcc.inputs.reading import Reading
 from raillcc.inputs.sheets import Sheet
 from raillcc.inputs.table import Table
 from raillcc.inputs.times import parse_times
+
+_TOTALS = ("total", "totals", "grandtotal", "sum", "totalt", "summa")
+_MONEY = r"^([$€£]|[A-Z]{3}|) ?(\d[\d .,]*?) ?([$€£]|kr|[A-Z]{3}|)$"
 
 
 def convert(
@@ -25,7 +30,7 @@ def convert(
     columns = match_columns(sheet, header, kind, reading.columns)
     titles = [values.text(title) for title in sheet.cells.loc[header]]
     cells = sheet.cells.loc[header + 1 :]
-    cells = cells[(cells != "").any(axis=1)]
+    cells = cells[(cells.to_numpy() != "").any(axis=1)]
     table.rows = pd.concat({sheet.name: cells}, names=["file", "row"])
     table.files[-1]["rows"] += len(cells)
     notes = [*sheet.notes, f"header on row {header}"]
@@ -43,6 +48,10 @@ def convert(
         (_cells(table, i, titles[i]) for i in numeric), sheet.separator, sheet.name
     )
     notes += [f"decimal {mark}"] if mark else []
+
+    dated = [_cells(table, c.position, c.title) for c in columns if c.field.type == "time"]
+    if len(dated) > 1 and not reading.date_order:
+        reading = replace(reading, date_order=shared_order(dated))
 
     for column in columns:
         notes += _convert_column(table, column, replace(reading, decimal=mark), sheet.name)
@@ -70,7 +79,11 @@ def _cells(table: Table, position: int, title: str) -> pd.Series:
 
 
 def _drop_strays(table: Table, sheet: Sheet, header: int, titles: list[str]) -> None:
-    table.drop((table.rows == sheet.cells.loc[header]).all(axis=1), "a repeat of the header")
+    repeats = table.rows.to_numpy() == sheet.cells.loc[header].to_numpy()
+    table.drop(repeats.all(axis=1), "a repeat of the header")
+    last_row = map(values.text, table.rows.tail(1).to_numpy().ravel())
+    if key(next(filter(None, last_row), "")) in _TOTALS:
+        table.drop(np.arange(len(table.rows)) == len(table.rows) - 1, "a row of totals")
     width = max(i for i, title in enumerate(titles) if title) + 1
     if sheet.separator:  # in a workbook such cells are side notes, and shift nothing
         for position in range(width, len(titles)):
@@ -93,7 +106,7 @@ def _filter(table: Table, positions: Mapping[str, int], where: Mapping[str, Any]
         )
         if "asset" in positions:
             table.excluded_assets |= set(values.names(table.rows[positions["asset"]][~kept]))
-        table.drop(~kept, f"left out by `where` on {title}")
+        table.drop(~kept, f"not chosen by `where` on {title}")
 
 
 def _convert_column(table: Table, column: Column, reading: Reading, file: str) -> list[str]:
@@ -121,7 +134,7 @@ def _convert_column(table: Table, column: Column, reading: Reading, file: str) -
         parsed = values.flags(cells)
     elif field.type == "number":
         parsed = _quantity(cells, column, reading.decimal)
-        notes += [f"{column.title!r} is in {column.unit}"] if column.unit else []
+        notes += [f"its unit is {column.unit}"] if column.unit else []
     else:
         parsed, more = _times(table, cells, column, reading, file)
         notes += more
@@ -129,7 +142,7 @@ def _convert_column(table: Table, column: Column, reading: Reading, file: str) -
     unread = parsed.isna().to_numpy(copy=True)
     if field.type != "name":
         unread[unread] = ~values.missing(cells[unread]).to_numpy()
-    table.rows = table.rows.assign(**{field.name: parsed.to_numpy()})
+    table.rows[field.name] = parsed.to_numpy()
     table.reject(unread & (field.type != "name"), column.title, field.wanted, cells)
     if field.required:
         table.drop(table.rows[field.name].isna(), f"no {field.name}", blank=True)
@@ -138,12 +151,28 @@ def _convert_column(table: Table, column: Column, reading: Reading, file: str) -
 
 def _quantity(cells: pd.Series, column: Column, mark: str | None) -> pd.Series:
     field = column.field
-    numbers = values.numbers(cells, mark) - field.zeros.get(column.unit or "", 0)
-    numbers *= field.units.get(column.unit or "", 1)
-    if field.name.endswith("_minutes") and numbers.isna().any():
-        numbers = numbers.fillna(values.each_distinct(cells, _duration_minutes, float))
-    in_range = numbers.between(field.low, field.high, "right" if field.above else "both")
-    return numbers.where(in_range)
+
+    def in_our_unit(numbers: pd.Series, unit: str) -> pd.Series:
+        return (numbers - field.zeros.get(unit, 0)) * field.units.get(unit, 1)
+
+    numbers = in_our_unit(values.numbers(cells, mark), column.unit or "").to_numpy(copy=True)
+    # What is left may carry its own unit, as "7.4 km" and "1:30:00" do.
+    unread = np.flatnonzero(np.isnan(numbers))
+    rest = cells.iloc[unread]
+    if field.name.endswith("_minutes"):
+        numbers[unread] = values.each_distinct(rest, _duration_minutes, float)
+    if "cost" in field.name and len(rest):  # a currency, as long as it is the same on every row
+        parts = values.names(rest).str.extract(_MONEY).astype(object).fillna("")
+        if len(set(parts[0] + parts[2]) - {""}) == 1:
+            numbers[unread] = values.numbers(parts[1], mark)
+    if field.units and len(rest):
+        parts = values.names(rest).str.extract(r"^(.*\d) ?(\D+)$").astype(object).fillna("")
+        units = values.each_distinct(parts[1], key, object)
+        for unit in field.units.keys() & set(units) - {"mm"}:
+            own = (units == unit).to_numpy()
+            numbers[unread[own]] = in_our_unit(values.numbers(parts[0][own], mark), unit)
+    found = pd.Series(numbers, cells.index)
+    return found.where(found.between(field.low, field.high, "right" if field.above else "both"))
 
 
 def _hours_apart(times: pd.Series) -> float:
@@ -167,7 +196,7 @@ def _times(
     unit = TIME_UNITS.get(column.unit or "")
     if column.field.name == "installed" and unit in (None, "years"):
         unit = "year"
-    elif unit is None and any(word in key(column.title) for word in ("date", "datum")):
+    elif unit is None and re.search("date|datum|^observed", key(column.title)):
         unit = "date"
     times = parse_times(cells, reading, unit, file)
     if times.values.isna().all():

@@ -40,7 +40,7 @@ def build_log(
         events.notes.append(f"{instant.sum():,} events at the very start were put just after it.")
     rows = events.rows.sort_values(["time", "asset"], kind="stable").reset_index(drop=True)
     log = Log(rows, fleet, span, clock, registered=register is not None)
-    events.warnings += _gaps(log) + _look_alikes(fleet.index)
+    events.warnings += _gaps(log)
     return log
 
 
@@ -153,11 +153,3 @@ def _gaps(log: Log) -> list[str]:
         for i in np.argsort(-gaps)[:3]
         if gaps[i] > limit
     ]
-
-
-def _look_alikes(names: pd.Index) -> list[str]:
-    alike = names[names.str.casefold().duplicated(keep=False)]
-    if not len(alike):
-        return []
-    pairs = listing(sorted(alike, key=str.casefold), 4)
-    return [f"Some asset names differ only in case, and count as different assets: {pairs}."]

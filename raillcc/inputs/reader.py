@@ -17,6 +17,8 @@ from raillcc.inputs.reading import Reading
 from raillcc.inputs.sheets import Sheet, read_sheets
 from raillcc.inputs.table import Table
 
+_IDENTITIES = ["asset", "station", "region", "scenario", "alternative", "type"]
+
 
 def read_tables(reading: Reading | None = None, **paths: Paths | None) -> dict[str, Table]:
     """Read each table that has a path, as in `read_tables(failures="log.csv", assets=None)`.
@@ -24,20 +26,25 @@ def read_tables(reading: Reading | None = None, **paths: Paths | None) -> dict[s
     An entry of `columns` or `where` applies to each table that has its column, and must apply to
     one at least. To aim it at one table, nest it under that table's name.
     """
-    reading = reading or Reading()
-    tables, titles = {}, {}
-    for name, given in paths.items():
-        if name not in KINDS:
-            raise InputError(f"There is no kind of table {name!r}. {suggestion(name, KINDS)}")
-        if given:
-            own = replace(
-                reading, columns=_aimed(reading.columns, name), where=_aimed(reading.where, name)
-            )
-            tables[name], titles[name] = _read(KINDS[name], given, own)
-    if tables:
-        _refuse_unused(reading, titles)
+    tables = read_all(reading or Reading(), paths)
     for table in tables.values():
         table.require_rows()
+    return tables
+
+
+def read_all(reading: Reading, paths: Mapping[str, Paths | None]) -> dict[str, Table]:
+    """As `read_tables`, but a table may be left with no rows."""
+    for name in paths.keys() - KINDS.keys():
+        raise InputError(f"There is no kind of table {name!r}. {suggestion(name, KINDS)}")
+    given = {name: path for name, path in paths.items() if path}
+    _refuse_unknown_fields(reading, list(given))
+    tables, titles = {}, {}
+    for name, path in given.items():
+        own = replace(
+            reading, columns=_aimed(reading.columns, name), where=_aimed(reading.where, name)
+        )
+        tables[name], titles[name] = _read(KINDS[name], path, own)
+    _refuse_unused(reading, titles)
     return tables
 
 
@@ -67,6 +74,7 @@ def _read(kind: Kind, paths: Paths, reading: Reading) -> tuple[Table, dict[str, 
             raise InputError(f"`where` names {title!r}, which only some {kind.name} files have.")
     table.rows = pd.concat([part for part in parts if len(part)] or parts[:1])
     _handle_repeats(table, kind, reading)
+    _warn_of_look_alikes(table)
     return table, {name: title for known in titles for name, title in known.items()}
 
 
@@ -120,20 +128,40 @@ def _handle_repeats(table: Table, kind: Kind, reading: Reading) -> None:
         )
 
 
+def _warn_of_look_alikes(table: Table) -> None:
+    for column in table.rows.columns.intersection(_IDENTITIES):
+        names = pd.Series(table.rows[column].dropna().unique(), dtype=object)
+        alike = names[names.str.casefold().str.rstrip(".").duplicated(keep=False)]
+        if len(alike):
+            table.warnings.append(
+                f"Some values of `{column}` differ only in case or by a full stop, and count as "
+                f"different: {listing(sorted(alike, key=str.casefold), 4)}."
+            )
+
+
+def _entries(setting: Mapping[str, Any], kinds: list[str]) -> list[tuple[str, Any, list[str]]]:
+    """Each entry of `columns` or `where`, with the kinds of table that it is aimed at."""
+    entries = [
+        (name, value, kinds) for name, value in setting.items() if not _is_nested(name, value)
+    ]
+    for kind in (kind for kind in kinds if _is_nested(kind, setting.get(kind))):
+        entries += [(name, value, [kind]) for name, value in setting[kind].items()]
+    return entries if kinds else []
+
+
+def _refuse_unknown_fields(reading: Reading, kinds: list[str]) -> None:
+    for name, _, aimed in _entries(reading.columns, kinds):
+        if name not in (ours := [field.name for kind in aimed for field in KINDS[kind].fields]):
+            raise InputError(
+                f"`columns` maps our names to yours, and {name!r} is not one of ours. "
+                f"{suggestion(name, ours)}"
+            )
+
+
 def _refuse_unused(reading: Reading, titles: Mapping[str, dict[str, str]]) -> None:
     """A misspelt entry must not pass as if it had been applied."""
     for label, setting in (("columns", reading.columns), ("where", reading.where)):
-        entries = [(n, v, list(titles)) for n, v in setting.items() if not _is_nested(n, v)]
-        for kind in titles:
-            if _is_nested(kind, setting.get(kind)):
-                entries += [(name, value, [kind]) for name, value in setting[kind].items()]
-        for name, value, kinds in entries:
-            ours = list(dict.fromkeys(f.name for kind in kinds for f in KINDS[kind].fields))
-            if label == "columns" and name not in ours:
-                raise InputError(
-                    f"`columns` maps our names to yours, and {name!r} is not one of ours. "
-                    f"{suggestion(name, ours)}"
-                )
+        for name, value, kinds in _entries(setting, list(titles)):
             title = mapped_title(value) if label == "columns" else name
             known = {name: title for kind in kinds for name, title in titles[kind].items()}
             if title is not None and key(title) not in known:

@@ -84,7 +84,7 @@ class Table:
             entry = self.dropped.setdefault(reason, Dropped(**why))
             entry.count += int(mask.sum())
             entry.examples = [*entry.examples, *examples][:_EXAMPLES]
-            self.rows = self.rows[~mask]
+            self.rows = self.rows.take(np.flatnonzero(~mask))
 
 
 def _show(value: Any) -> str:

@@ -31,6 +31,9 @@ YES_NO = {
 }
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
 _GROUP_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_AFFIX = re.compile(
+    r"^([$€£]|[A-Z]{3}) ?|(?<=\d) ?([$€£%]|°?[A-Za-z/]{1,8})$"
+)  # a currency or unit
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _FORMS = {
     mark: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}(\{group}\d{{3}})+)(\{point}\d*)?([eE][-+]?\d+)?")
@@ -76,7 +79,7 @@ def decimal_mark(columns: Iterable[pd.Series], separator: str | None, file: str)
         for cell in pd.unique(cells.to_numpy()):
             if not isinstance(cell, str) or ("." not in cell and "," not in cell):
                 continue
-            if _EITHER.fullmatch(number := _tidy(cell)):
+            if _EITHER.fullmatch(number := _AFFIX.sub("", _tidy(cell))):
                 doubtful.append((cells, cell))
             else:
                 proven |= {mark for mark, form in _FORMS.items() if form.fullmatch(number)}
@@ -113,4 +116,4 @@ def numbers(cells: pd.Series, mark: str | None) -> pd.Series:
 
 
 def _tidy(cell: str) -> str:
-    return _GROUP_SPACE.sub("", text(cell)).replace("−", "-")
+    return _GROUP_SPACE.sub("", unicodedata.normalize("NFKC", text(cell))).replace("−", "-")

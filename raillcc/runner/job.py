@@ -62,19 +62,10 @@ class Job:
 def plan(
     names: Sequence[str], pairs: Sequence[tuple[str, str]], files: Sequence[Path], output: Path
 ) -> list[Job]:
-    """Later files override earlier ones, and `pairs` override them all."""
-    given: dict[str, tuple[Any, Path]] = {}
-    notebooks = [find(name) for name in names]
-    for file in files:
-        content = read_parameters(file)
-        if (name := content.pop("notebook", None)) and not notebooks:
-            notebooks = [find(str(name), file.parent)]
-        given |= {name: (value, file.parent) for name, value in content.items()}
-    for position, (name, value) in enumerate(pairs):
-        if name in dict(pairs[:position]):
-            raise InputError(f"-p {name} is given twice. For several values, write [a, b].")
-        given[name] = (value, Path())
-
+    """With no `names`, run the notebook that a parameter file names, or else all of them."""
+    given = gather(pairs, files)
+    stated, base = given.pop("notebook", (None, Path()))
+    notebooks = [find(name) for name in names] or ([find(str(stated), base)] if stated else [])
     chosen = {notebook.path: notebook for notebook in notebooks or map(find, bundled_names())}
     notebooks = list(chosen.values())
     if len({notebook.name for notebook in notebooks}) < len(notebooks):
@@ -82,6 +73,30 @@ def plan(
     known = [name for notebook in notebooks for name in notebook.parameters]
     refuse_unknown(given, dict.fromkeys(known), " or ".join(n.name for n in notebooks))
     return [make_job(notebook, given, output / notebook.name) for notebook in notebooks]
+
+
+def gather(pairs: Sequence[tuple[str, str]], files: Sequence[Path]) -> dict[str, tuple[Any, Path]]:
+    """Later files override earlier ones, and `pairs` override them all."""
+    given: dict[str, tuple[Any, Path]] = {}
+    for file in files:
+        given |= {name: (value, file.parent) for name, value in read_parameters(file).items()}
+    for position, (name, value) in enumerate(pairs):
+        if name in dict(pairs[:position]):
+            raise InputError(f"-p {name} is given twice. For several values, write [a, b].")
+        given[name] = (value, Path())
+    return given
+
+
+def reading_parameters(given: Given) -> dict[str, Any]:
+    """The given parameters that say how to read a table. Any notebook's others are let through."""
+    from raillcc.inputs.reading import Reading
+
+    declared = {
+        name: p for book in map(find, bundled_names()) for name, p in book.parameters.items()
+    }
+    refuse_unknown(given, [*declared, "notebook"], "raillcc")
+    names = [name for name in [*Reading.names(), "start", "end"] if name in given]
+    return {name: declared[name].convert(given[name][0]) for name in names}
 
 
 def read_parameters(file: Path) -> dict[str, Any]:

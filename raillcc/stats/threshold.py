@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 from scipy.special import gamma
 
 from raillcc.stats import arrays
@@ -43,6 +42,8 @@ def fit_life(rows: pd.DataFrame, threshold: bool = False) -> LifeFit:
     With a shape below 1 the likelihood grows without bound as the threshold nears the first
     failure. So we look for a local peak of the profile likelihood, and flag the fit if none exists.
     """
+    from scipy.optimize import brentq  # slow to import, and the readers import this package
+
     _, stop, event = arrays.intervals(rows[["stop", "event"]])
 
     def fit_at(shift: float, on_boundary: bool = False) -> LifeFit:

@@ -19,7 +19,7 @@ def test_three_alternatives_of_the_users_own(built, tmp_path):
         "alternative,name,value\n,maintenance_hours,0\n,maintenance_co2e_kg,0\n,maintenance_traffic_exponent,0\n"
         ",maintenance_speed_exponent,0\nballasted,maintenance_cost,12\nslab,maintenance_cost,2\n"
     )
-    points = "".join(f"speed,{v},{np.exp(-v / 400)}\n" for v in range(50, 400, 50))
+    points = "".join(f"speed,{v},{5 / (np.exp(v / 90) + 4)}\n" for v in range(50, 400, 50))
     (tmp_path / "p.csv").write_text("curve,x,value\n" + points)
     files = {"inventory": "i.csv", "assumptions": "a.csv", "curve_points": "p.csv"}
     report = built(
@@ -40,5 +40,5 @@ def test_three_alternatives_of_the_users_own(built, tmp_path):
     )
     assert (report.results["breakeven_year"], report.results["cheapest"]) == (5, "Ballastless")
     assert report.results["cheapest_above_minimum_ori"] is None
-    assert list(report.table("fitted_curves")["tau_n"]) == approx([400] * 3, rel=0.01)
+    assert list(report.table("fitted_curves")["tau_n"]) == approx([90] * 3, rel=0.01)
     assert "<i>" not in report.html
