@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: reports test lint lab
+.PHONY: reports test lint lab bench
 
 reports: $(READY)
 	$(BIN)/raillcc run -o reports
@@ -17,6 +17,10 @@ lint: $(READY)
 
 lab: $(READY)
 	$(BIN)/jupyter lab notebooks
+
+bench: $(READY)
+	$(BIN)/pip install --quiet --prefer-binary --constraint constraints.txt --editable '.[bench]'
+	$(BIN)/python -m benchmarks $(ONLY)
 
 # pip compiles bytecode as it installs; without it every kernel starts several times slower.
 $(READY): pyproject.toml constraints.txt

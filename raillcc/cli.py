@@ -90,7 +90,7 @@ def run(
     "kind",
     required=True,
     metavar="KIND",
-    help="failures, assets, weather, projections, maintenance, segments, inventory, ...",
+    help="failures, assets, weather, projections, maintenance, segments, inventory and more.",
 )
 @_pairs
 @_files
@@ -107,6 +107,52 @@ def check(
     lines, accepted = check_table(paths, kind, reading_parameters(gather(pairs, files)))
     click.echo("\n".join(lines))
     sys.exit(0 if accepted else 2)
+
+
+@cli.command()
+@click.argument("notebook")
+@click.option("--grid", required=True, type=Path, metavar="GRID.yaml", help="The sets to run.")
+@_pairs
+@_files
+@click.option("-o", "--output", type=Path, default="sweep", metavar="DIR", help="Default: sweep.")
+@_workers
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+def sweep(
+    notebook: str,
+    grid: Path,
+    pairs: tuple[tuple[str, str], ...],
+    files: tuple[Path, ...],
+    output: Path,
+    workers: int | None,
+    scheduler: str | None,
+) -> None:
+    """Run a notebook for each set of parameters in a grid, and compare the results.
+
+    -p and -f set what the grid does not. Run it again to go on after an interruption.
+    """
+    from raillcc.runner.grid import plan_sweep
+    from raillcc.runner.job import gather
+    from raillcc.runner.notebook import find
+    from raillcc.runner.pool import default_workers
+    from raillcc.runner.sweep import sweep as run_all
+
+    jobs = plan_sweep(find(notebook), grid, gather(pairs, files), output)
+    status = run_all(jobs, output, workers or default_workers(), scheduler)
+    click.echo(f"Open {output / 'index.html'}")
+    sys.exit(status)
+
+
+@cli.command()
+@click.argument("folder", metavar="DIR", type=Path)
+@click.option("--student", is_flag=True, help="Leave out the solutions, and keep the self-checks.")
+def init(folder: Path, student: bool) -> None:
+    """Write editable copies of the notebooks and data. A file that exists is left as it is."""
+    from raillcc.runner.copies import write_copies
+
+    files = dict(write_copies(folder, student))
+    for path in (path for path, written in files.items() if not written):
+        click.echo(f"Kept {path}, which exists.")
+    click.echo(f"Wrote {sum(files.values())} files. Next: jupyter lab {folder / 'notebooks'}")
 
 
 def main() -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from raillcc.errors import InputError
 
 FORMAT = 1
+LIBRARIES = ("raillcc", "numpy", "scipy", "pandas", "lifelines", "statsmodels", "matplotlib")
 FOLDER_VARIABLE = "RAILLCC_REPORT_FOLDER"  # how the runner tells a kernel where to save
 
 

@@ -1,7 +1,6 @@
 """The object that a notebook reports through."""
 
 import base64
-import io
 import json
 import math
 import os
@@ -18,7 +17,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from IPython.display import display
-from PIL import Image
 
 from raillcc import stored
 from raillcc.claims import VERDICTS, Claim
@@ -34,7 +32,6 @@ BASES = {
     "assumed": "our assumptions",
     "user": "your data",
 }
-_LIBRARIES = ("raillcc", "numpy", "scipy", "pandas", "lifelines", "statsmodels", "matplotlib")
 
 
 class Report:
@@ -97,8 +94,7 @@ class Report:
     def figure(self, name: str, basis: str, *caption: str) -> None:
         """Show the current figure. `basis` lists what it rests on, such as "published assumed"."""
         figure, text = plt.gcf(), " ".join(filter(None, caption))
-        style.plain_log_ticks(figure)
-        png = _png(figure)
+        png = style.png(figure)
         plots = [
             " ".join(filter(None, [ax.get_title("left"), ax.get_ylabel(), ax.get_xlabel() and "by",
                                    ax.get_xlabel()]))
@@ -185,7 +181,9 @@ class Report:
         if self._answer:
             self._answer.update(_markdown(text), raw=True, metadata={"raillcc": {"role": "answer"}})
         if self._folder:
-            versions = {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES}
+            versions = {"python": platform.python_version()} | {
+                n: version(n) for n in stored.LIBRARIES
+            }
             front = figure and {"name": figure, "caption": self._captions[figure]}
             head = {"format": stored.FORMAT, "notebook": self.name}
             head |= {"parameters": self._content.get("parameters", {}), "versions": versions}
@@ -218,17 +216,6 @@ def _html(markup: str) -> None:
 
 def _basis(basis: str) -> str:
     return f"*Rests on {join(BASES[word] for word in dict.fromkeys(basis.split()))}.*"
-
-
-def _png(figure: Any) -> bytes:
-    """A palette PNG: a third of the size, which counts in a repository of reports."""
-    raw, packed = io.BytesIO(), io.BytesIO()
-    figure.savefig(raw, format="tiff", dpi=150)
-    image = Image.open(raw).convert("RGB")
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE).save(
-        packed, "png"
-    )
-    return packed.getvalue()
 
 
 def _plain(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """One look for every figure, and the few strokes that most of them share."""
 
+import io
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
+from PIL import Image
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -83,7 +85,19 @@ def marks(ax: Axes, x: ArrayLike, y: ArrayLike, label: str = "published") -> Non
     ax.plot(x, y, "o", mfc="none", mec=INK, mew=1.2, ms=7, label=label, zorder=5, clip_on=False)
 
 
-def plain_log_ticks(figure: Figure) -> None:
+def png(figure: Figure) -> bytes:
+    """A palette PNG: a third of the size, which counts in a repository of reports."""
+    _plain_log_ticks(figure)
+    raw, packed = io.BytesIO(), io.BytesIO()
+    figure.savefig(raw, format="tiff", dpi=150)
+    image = Image.open(raw).convert("RGB")
+    image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE).save(
+        packed, "png"
+    )
+    return packed.getvalue()
+
+
+def _plain_log_ticks(figure: Figure) -> None:
     """Write 1,000 on logarithmic axes: the usual 10³ needs the maths that we turn off."""
     for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
         if axis.get_scale() == "log":

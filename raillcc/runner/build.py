@@ -39,5 +39,7 @@ def _build(job: Job, on_cell: Callable[[], None]) -> Outcome:
         stored.write_text(draft / "report.ipynb", text)
         stored.write_text(draft / "parameters.yaml", job.as_yaml())
         stored.write_text(draft / "report.html", report_page(notebook, job.notebook.title, draft))
+        if job.fingerprint:
+            stored.write_text(draft / folder.FINGERPRINT, job.fingerprint)
         folder.publish(draft, job.folder)
     return Outcome(warnings=tuple(results.get("warnings", ())))

@@ -25,6 +25,7 @@ class Job:
     notebook: Notebook
     parameters: dict[str, Any]
     folder: Path
+    fingerprint: str = ""
 
     @property
     def overrides(self) -> dict[str, Any]:

@@ -30,7 +30,7 @@ class Display:
             cells = job.notebook.code_cells + bool(job.overrides)
             self._bars[job.folder] = self._progress.add_task(job.folder.name, total=cells)
             if not self._progress.console.is_terminal:
-                self._print(f"{job.folder.name}: running {cells} cells")
+                self.note(f"{job.folder.name}: running {cells} cells")
         self._progress.advance(self._bars[job.folder])
 
     def follow(self, ended: Iterable[tuple[Job, Outcome]]) -> dict[str, Outcome]:
@@ -41,12 +41,12 @@ class Display:
                 self._progress.remove_task(self._bars.pop(job.folder))
             outcomes[job.folder.name] = outcome
             state = f"failed: {outcome.message}" if outcome.status else "done"
-            self._print(f"[{len(outcomes)}/{self._total}] {job.folder.name}: {state}")
+            self.note(f"[{len(outcomes)}/{self._total}] {job.folder.name}: {state}")
             for warning in outcome.warnings:
-                self._print(f"  note: {warning}")
+                self.note(f"  note: {warning}")
         return outcomes
 
-    def _print(self, line: str) -> None:
+    def note(self, line: str) -> None:
         self._progress.console.print(
             line, markup=False, highlight=False, emoji=False, soft_wrap=True
         )

@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 from raillcc.runner import folder
-from raillcc.runner.front import refuse_foreign, write_front
+from raillcc.runner.front import write_front
 from raillcc.runner.job import Job
 from raillcc.runner.outcome import exit_status
 from raillcc.runner.pool import run_jobs
@@ -14,7 +14,7 @@ from raillcc.runner.progress import showing
 
 def run(jobs: Sequence[Job], output: Path, workers: int) -> int:
     """Returns the exit status."""
-    refuse_foreign(output / "index.html")
+    folder.refuse_foreign(output / "index.html", "run")
     for job in jobs:
         folder.prepare(job.folder)
     try:
