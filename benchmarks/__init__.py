@@ -1,0 +1,1 @@
+"""Speed, memory and interval coverage. Run with `make bench`, or `make bench ONLY=coverage`."""

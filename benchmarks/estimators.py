@@ -1,0 +1,121 @@
+"""Our estimators beside their peers, and at ten times the size."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from benchmarks import tasks
+from benchmarks.measure import CAP_SECONDS, Measured, measure
+
+ROWS = 462_000
+COMPARISONS: dict[str, tuple[Any, tuple[int, ...], dict[str, Any]]] = {
+    "Weibull, 462,000 × 22, clustered": (
+        tasks.panel,
+        (ROWS, 22),
+        {
+            "raillcc": tasks.weibull,
+            "surpyval": tasks.weibull_surpyval,
+            "lifelines, unclustered": tasks.weibull_lifelines,
+        },
+    ),
+    "Andersen-Gill, 462,000 × 3, Efron, clustered": (
+        tasks.panel,
+        (ROWS, 3),
+        {
+            "raillcc": tasks.cox,
+            "surpyval": tasks.cox_surpyval,
+            "lifelines, unclustered": tasks.cox_lifelines,
+            "statsmodels, unclustered": tasks.cox_statsmodels,
+        },
+    ),
+    "Power law and trend tests, 200,000 failures": (
+        tasks.fleet,
+        (200_000,),
+        {"raillcc": tasks.power_law, "surpyval, two tests": tasks.power_law_surpyval},
+    ),
+}
+_AGREEMENT = 0.02  # relative; lifelines stops its search well short of the others
+
+
+def against_peers() -> Iterator[list[str]]:
+    yield ["Task", "By", "Seconds", "Times ours", "Peak MB", "Largest difference"]
+    for task, (make, size, fits) in COMPARISONS.items():
+        ours = _finished(measure(make, size, fits["raillcc"]))
+        yield [task, "raillcc", f"{ours.seconds:.3g}", "1", _megabytes(ours), ""]
+        for name, fit in list(fits.items())[1:]:
+            if (peer := measure(make, size, fit)) is None:
+                yield [
+                    "",
+                    name,
+                    f"over {CAP_SECONDS}",
+                    f"over {CAP_SECONDS / ours.seconds:.0f}",
+                    "",
+                    "",
+                ]
+                continue
+            shared = np.array(ours.answer[: len(peer.answer)])
+            difference = np.max(np.abs(shared - peer.answer) / np.maximum(np.abs(shared), 0.1))
+            if not difference < _AGREEMENT:
+                raise SystemExit(f"{name} disagrees on {task}: {peer.answer} against {ours.answer}")
+            yield [
+                "",
+                name,
+                f"{peer.seconds:.3g}",
+                f"{peer.seconds / ours.seconds:.3g}",
+                _megabytes(peer),
+                f"{difference:.0e}",
+            ]
+        if fits["raillcc"] is tasks.weibull:
+            product = _finished(measure(tasks.weighted_matrix, size, tasks.one_product))
+            label = f"one X'WX (the matrix is {ROWS * 22 * 8 / 1e6:.0f} MB)"
+            yield [
+                "",
+                label,
+                f"{product.seconds:.3g}",
+                f"1/{ours.seconds / product.seconds:.3g}",
+                _megabytes(product),
+                "",
+            ]
+
+
+def scaling() -> Iterator[list[str]]:
+    yield ["Task", "Seconds", "Peak MB", "Ten times the", "Times the time", "Times the memory"]
+    cases = [
+        (
+            task,
+            make,
+            size,
+            "rows" if make is tasks.panel else "failures",
+            (10 * size[0], *size[1:]),
+            fits["raillcc"],
+        )
+        for task, (make, size, fits) in COMPARISONS.items()
+    ]
+    weather = "Weather regression, 18 years hourly, {:,} assets, {} stations"
+    size: tuple[int, ...]
+    larger: tuple[int, ...]
+    for size, what, larger in [
+        ((11_400, 50), "assets", (114_000, 50)),
+        ((11_400, 5), "stations", (11_400, 50)),
+    ]:
+        cases.append(
+            (weather.format(*size), tasks.network, size, what, larger, tasks.weather_regression)
+        )
+    for task, make, size, what, larger, fit in cases:
+        small, large = (_finished(measure(make, each, fit)) for each in (size, larger))
+        growth = (
+            large.seconds / small.seconds,
+            (large.megabytes or np.nan) / (small.megabytes or np.nan),
+        )
+        yield [task, f"{small.seconds:.3g}", _megabytes(small), what, *(f"{g:.1f}" for g in growth)]
+
+
+def _finished(measured: Measured | None) -> Measured:
+    if measured is None:
+        raise SystemExit(f"One of our own fits took over {CAP_SECONDS} seconds.")
+    return measured
+
+
+def _megabytes(measured: Measured) -> str:
+    return "" if measured.megabytes is None else f"{measured.megabytes:,.0f}"

@@ -1,0 +1,113 @@
+"""Whole commands: the default reports, and reports on very large logs."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pandas as pd
+import psutil
+
+from raillcc.runner.notebook import bundled_names, find
+
+# What a notebook's helpers import only when they are called. The empty notebook imports it too.
+_LATER = {
+    "nowcasting": "scipy.stats, statsmodels.stats.proportion",
+    "renewal_survival": "scipy.stats, lifelines",
+}
+
+
+def command(*words: object) -> tuple[float, float]:
+    """Seconds, and the most megabytes resident in any one of its processes."""
+    began, peak = time.perf_counter(), 0
+    run = psutil.Popen(
+        [sys.executable, "-m", "raillcc", *map(str, words)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    while run.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, *(each.memory_info().rss for each in [run, *run.children(True)]))
+        time.sleep(0.05)
+    if run.returncode:
+        raise SystemExit(f"raillcc {words} failed.")
+    return time.perf_counter() - began, peak / 1e6
+
+
+def against_empty_notebooks() -> Iterator[list[str]]:
+    yield ["Notebook", "Seconds", "With only its imports", "Ratio", "Peak MB"]
+    with tempfile.TemporaryDirectory() as folder:
+        for name in bundled_names():
+            notebook, empty = nbformat.read(find(name).path, 4), Path(folder, "empty.ipynb")
+            last = nbformat.v4.new_code_cell(
+                f"import {_LATER.get(name, 'scipy.stats')}\nreport.finish()"
+            )
+            notebook.cells = [next(c for c in notebook.cells if c.cell_type == "code"), last]
+            nbformat.write(notebook, empty)
+            (seconds, peak), (least, _) = (
+                min(command("run", which, "-o", Path(folder, f"{name}-{i}")) for _ in range(2))
+                for i, which in enumerate([name, empty])
+            )
+            yield [name, f"{seconds:.1f}", f"{least:.1f}", f"{seconds / least:.1f}", f"{peak:,.0f}"]
+
+
+def large_logs() -> Iterator[list[str]]:
+    yield [
+        "On 11,400 assets",
+        "200,000 failures",
+        "2,000,000 failures",
+        "Time ratio",
+        "Memory ratio",
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        logs = [_write_log(Path(folder, f"{n}.csv"), n) for n in (200_000, 2_000_000)]
+        for label, words in {
+            "check": lambda log: ("check", log, "--as", "failures"),
+            "run nowcasting": lambda log: (
+                "run",
+                "nowcasting",
+                "-p",
+                "failures",
+                log,
+                "-o",
+                folder,
+            ),
+            "run climate_lcc": lambda log: (
+                "run",
+                "climate_lcc",
+                "-p",
+                "failures",
+                log,
+                "-o",
+                folder,
+            ),
+        }.items():
+            small, large = (command(*words(log)) for log in logs)
+            sizes = [f"{seconds:.0f} s, {peak:,.0f} MB" for seconds, peak in (small, large)]
+            yield [
+                f"`raillcc {label}`",
+                *sizes,
+                *(f"{b / a:.1f}" for a, b in zip(small, large, strict=True)),
+            ]
+
+
+def _write_log(path: Path, n: int) -> Path:
+    rng = np.random.default_rng(1)
+    frailty = rng.gamma(2, 0.5, 11_400)
+    table = {
+        "asset": pd.Series(rng.choice(11_400, n, p=frailty / frailty.sum())).map(
+            "SW-{:05d}".format
+        ),
+        "time": pd.Timestamp("2005-01-01")
+        + pd.to_timedelta(rng.integers(1, 18 * 365 * 86_400, n), "s"),
+        "component": rng.choice(["blade", "machine", "crossing", "heating"], n),
+        "action": rng.choice(["snow cleaning", "lubrication", "repair"], n),
+        "repair_minutes": rng.gamma(2, 30, n).round(1),
+    }
+    pd.DataFrame(table).to_csv(path, index=False)
+    return path
