@@ -9,7 +9,10 @@ entry, so Newton's method needs no good guess.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
+from copy import copy
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +23,9 @@ from raillcc.stats.arrays import Array, standardised
 from raillcc.stats.newton import Point, maximise
 
 SHAPE_RANGE = (1e-3, 500.0)
-_BLOCK = 4096  # rows weighted at a time, so that the scratch copy stays in the cache
+_MANY_ROWS = 50_000
+_THINNING = 23  # a prime, so that it keeps step with neither hours, weeks nor months
+_BLOCK = 8192  # rows worked on at a time, so that the scratch arrays stay in the cache
 
 
 class Exposure(NamedTuple):
@@ -76,40 +81,42 @@ class Likelihood:
 
     def exposure(self, x: Array, part: str = "between") -> Exposure:
         """Integrate the intensity `between` start and stop, or from zero to `start` or `stop`."""
-        p = x[-1]
-        rate = np.exp(x[0] + x[1:-1] @ self.z) * (self.weight / p)
-
-        def from_zero(log_time: Array, factor: Array) -> Exposure:
-            expected, lever = factor * np.exp(p * log_time), log_time - 1 / p
-            first = expected * lever
-            return Exposure(expected, first, first * lever + expected / p**2)
-
-        if part == "start":
-            return from_zero(self.log_start, rate * self.entered)
-        total = from_zero(self.log_stop, rate)
-        if part == "between" and self.entered.any():
-            for whole, before in zip(
-                total, from_zero(self.log_start, rate * self.entered), strict=True
-            ):
-                whole -= before
-        return total
+        p, out = x[-1], np.zeros((3, len(self.count)))
+        weight = np.broadcast_to(self.weight, self.count.shape)
+        for rows in _blocks(len(self.count)):
+            rate = np.exp(x[0] + x[1:-1] @ self.z[:, rows]) * weight[rows] / p
+            ends = [] if part == "start" else [(self.log_stop[rows], rate)]
+            if part != "stop" and self.entered[rows].any():
+                sign = 1 if part == "start" else -1
+                ends.append((self.log_start[rows], sign * rate * self.entered[rows]))
+            for log_time, factor in ends:
+                expected, lever = factor * np.exp(p * log_time), log_time - 1 / p
+                out[0, rows] += expected
+                out[1, rows] += expected * lever
+                out[2, rows] += expected * (lever**2 + 1 / p**2)
+        return Exposure(*out)
 
     def moments(self, rows: Exposure) -> Array:
         """The Hessian of the total expected events in (a, c, p). Its first row is the gradient."""
         k = len(self.z)
         out = np.zeros((k + 2, k + 2))
         out[0, 0], out[0, -1], out[-1, -1] = (part.sum() for part in rows)
-        for i in range(0, self.z.shape[1] if k else 0, _BLOCK):
-            z, expected = self.z[:, i : i + _BLOCK], rows.expected[i : i + _BLOCK]
-            out[1:-1, 1:-1] += (z * expected) @ z.T
+        for block in _blocks(self.z.shape[1] if k else 0):
+            z, expected = self.z[:, block], rows.expected[block]
+            root = z * np.sqrt(np.maximum(expected, 0))
+            out[1:-1, 1:-1] += root @ root.T  # one operand twice: BLAS does half the work
             out[0, 1:-1] += z @ expected
-            out[1:-1, -1] += z @ rows.first[i : i + _BLOCK]
+            out[1:-1, -1] += z @ rows.first[block]
         return np.triu(out) + np.triu(out, 1).T
 
     def by_group(self, codes: Array, level: Array, slope: Array) -> Array:
         """Each group's sum of (level, z × level, slope): a gradient in (a, c, p) for each."""
-        sums = [np.bincount(codes, level), *(np.bincount(codes, z * level) for z in self.z)]
-        return np.column_stack([*sums, np.bincount(codes, slope)])
+        # Adding up each run of one group's rows first is much quicker than counting row by row.
+        runs = np.flatnonzero(np.diff(codes, prepend=-1))
+        columns = chain([level], (z * level for z in self.z), [slope])
+        return np.column_stack(
+            [np.bincount(codes[runs], np.add.reduceat(c, runs)) for c in columns]
+        )
 
     def evaluate(self, x: Array) -> Point | None:
         if not SHAPE_RANGE[0] < x[-1] < SHAPE_RANGE[1]:
@@ -120,7 +127,23 @@ class Likelihood:
     def maximum(self) -> tuple[Array, Point]:
         guess = np.r_[np.zeros(len(self.names)), 1.0]
         guess[0] = np.log(self.n_events / self.exposure(guess).expected.sum())
-        return maximise(self.evaluate, guess, [*self.names, "shape"])
+        names = [*self.names, "shape"]
+        if len(self.count) > _MANY_ROWS and self.n_events < len(self.count) / 8:
+            with suppress(InputError):  # the thinned rows may fail to identify what all rows can
+                return maximise(
+                    self.evaluate, maximise(self._thinned().evaluate, guess, names)[0], names
+                )
+        return maximise(self.evaluate, guess, names)
+
+    def _thinned(self) -> "Likelihood":
+        """The rows with events, and a few others weighted up. Its maximum is a cheap first guess."""
+        has_event, thin = self.count > 0, copy(self)
+        rows = np.union1d(np.flatnonzero(has_event), np.arange(0, len(has_event), _THINNING))
+        for name in ("z", "entered", "log_stop", "log_start", "count", "log_times"):
+            setattr(thin, name, getattr(self, name)[..., rows])
+        weight = np.broadcast_to(self.weight, has_event.shape)[rows]
+        thin.weight = weight * np.where(has_event[rows], 1, _THINNING)
+        return thin
 
     def sandwich(self, x: Array, point: Point, codes: Array) -> Array:
         """The cluster-robust covariance of (a, c, p), with no small-sample factor."""
@@ -141,3 +164,7 @@ class Likelihood:
             pd.Series(np.r_[intercept, slopes, np.log(p), x[k + 1 :]], names),
             pd.DataFrame(jacobian @ covariance @ jacobian.T, names, names),
         )
+
+
+def _blocks(n: int) -> list[slice]:
+    return [slice(i, i + _BLOCK) for i in range(0, n, _BLOCK)]

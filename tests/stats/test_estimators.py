@@ -190,3 +190,16 @@ def test_auc_is_the_mann_whitney_statistic(seed):
     forecast, happened = rng.integers(0, 6, 60) / 5, np.arange(60) < 20
     want = mannwhitneyu(forecast[happened], forecast[~happened]).statistic / (20 * 40)
     assert stats.auc(forecast, happened) == approx(want)
+
+
+def test_a_first_guess_from_thinned_rows_changes_nothing():
+    rows = lifetimes(5)
+    share = np.arange(400)[:, None] / 400
+    start, length = rows["start"].to_numpy(), (rows["stop"] - rows["start"]).to_numpy()
+    many = pd.concat([rows] * 400).assign(
+        start=(start + share * length).ravel(),
+        stop=(start + (share + 1 / 400) * length).ravel(),
+        event=np.r_[np.zeros(399 * len(rows)), rows["event"]],
+    )
+    whole, split = (stats.fit_weibull(r, ["load"], "asset") for r in (rows, many))
+    assert [*split.coef, *split.se] == approx([*whole.coef, *whole.se])
