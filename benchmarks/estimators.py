@@ -35,7 +35,7 @@ COMPARISONS: dict[str, tuple[Any, tuple[int, ...], dict[str, Any]]] = {
         {"raillcc": tasks.power_law, "surpyval, two tests": tasks.power_law_surpyval},
     ),
 }
-_AGREEMENT = 0.02  # relative; lifelines stops its search well short of the others
+_AGREEMENT = 0.01  # relative, or absolute below 1; lifelines stops its search short of the others
 
 
 def against_peers() -> Iterator[list[str]]:
@@ -55,7 +55,7 @@ def against_peers() -> Iterator[list[str]]:
                 ]
                 continue
             shared = np.array(ours.answer[: len(peer.answer)])
-            difference = np.max(np.abs(shared - peer.answer) / np.maximum(np.abs(shared), 0.1))
+            difference = np.max(np.abs(shared - peer.answer) / np.maximum(np.abs(shared), 1))
             if not difference < _AGREEMENT:
                 raise SystemExit(f"{name} disagrees on {task}: {peer.answer} against {ours.answer}")
             yield [

@@ -71,6 +71,14 @@ def test_imports_run_one_way(part):
         assert not outside & {"matplotlib", "seaborn", "IPython", "papermill"}
 
 
+def test_every_bundled_file_has_its_origin_and_no_link_is_dead():
+    origins = (ROOT / "data" / "README.md").read_text(encoding="utf-8")
+    assert [p.name for p in (ROOT / "data").rglob("*/*.*") if p.name not in origins] == []
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("*/README.md")]:
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / link).exists(), (page, link)
+
+
 def test_the_wheel_runs_from_any_directory(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)

@@ -57,7 +57,7 @@ def convert(
         notes += _convert_column(table, column, replace(reading, decimal=mark), sheet.name)
     names = [column.field.name for column in columns]
     if kind is WEATHER and any(column.unit == "mm" for column in columns):
-        table.rows["precipitation"] /= _hours_apart(table.rows["time"])
+        table.rows["precipitation"] /= _hours_apart(table.rows)
     if kind.keeps_other_columns:
         for position, title in others.items():
             if title in names:
@@ -115,7 +115,9 @@ def _convert_column(table: Table, column: Column, reading: Reading, file: str) -
     if column.before:
         cells = values.each_distinct(cells, lambda c: str(c).split(column.before)[0], object)
     if column.clock is not None:
-        clock = values.names(_cells(table, column.clock, ""))
+        clock = values.names(_cells(table, column.clock, "")).str.replace(
+            r"^(\d+)$", r"\1:00", regex=True
+        )
         dates = values.each_distinct(
             cells, lambda c: values.text(c).removesuffix(" 00:00:00"), object
         )
@@ -175,9 +177,15 @@ def _quantity(cells: pd.Series, column: Column, mark: str | None) -> pd.Series:
     return found.where(found.between(field.low, field.high, "right" if field.above else "both"))
 
 
-def _hours_apart(times: pd.Series) -> float:
-    gap = times.drop_duplicates().sort_values().diff().median()
-    return gap / (pd.Timedelta(hours=1) if times.dtype.kind == "M" else 60) if pd.notna(gap) else 1
+def _hours_apart(rows: pd.DataFrame) -> float:
+    """The usual time between one station's readings of precipitation."""
+    wet = rows.dropna(subset="precipitation").reindex(columns=["station", "time"]).drop_duplicates()
+    gap = wet.sort_values("time").groupby("station", dropna=False)["time"].diff().median()
+    return (
+        gap / (pd.Timedelta(hours=1) if wet["time"].dtype.kind == "M" else 60)
+        if pd.notna(gap)
+        else 1
+    )
 
 
 def _duration_minutes(cell: Any) -> float:
@@ -199,6 +207,11 @@ def _times(
     elif unit is None and re.search("date|datum|^observed", key(column.title)):
         unit = "date"
     times = parse_times(cells, reading, unit, file)
+    if unit == "year" and times.unit and re.search("year|sar$", key(column.title)):
+        raise InputError(
+            f"{file}: {column.title!r} seems to hold calendar years, but the log's times are "
+            f"numbers of {times.unit}. Give `installed` in those, on the log's own clock."
+        )
     if times.values.isna().all():
         return times.values, []
     if column.field.name == "time":

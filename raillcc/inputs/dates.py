@@ -122,7 +122,7 @@ def _assemble(parts: pd.DataFrame, default: str) -> pd.Series:
     order = parts["orders"].where(~parts["orders"].str.contains(" "), default)
     a, b, c = (parts[name].astype(float) for name in "abc")
     year = c.where(order != "ymd", a)
-    year = year.where(year > 99, year + np.where(year < 69, 2000, 1900))
+    year = year.where(year > 99, year + np.where(year < 50, 2000, 1900))
     month, day = b.where(order != "mdy", a), a.where(order == "dmy", b.where(order == "mdy", c))
     valid = year.between(1700, 2200) & month.between(1, 12) & day.between(1, 31)
     fields = pd.DataFrame({"year": year, "month": month, "day": day})[valid].astype(int)

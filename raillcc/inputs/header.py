@@ -9,9 +9,16 @@ from typing import Any
 
 from raillcc.errors import InputError, listing, suggestion
 from raillcc.inputs import values
-from raillcc.inputs.kinds import TIME_UNITS, Field, Kind
+from raillcc.inputs.kinds import MONEY_SCALES, TIME_UNITS, Field, Kind
 from raillcc.inputs.sheets import Sheet
 from raillcc.inputs.times import CLOCK
+
+_HOUR = re.compile(r"[01]?\d|2[0-4]")
+_CURRENCY = r" ?([$€£]|kr|sek|nok|dkk|eur|usd|gbp|chf)"
+_SCALE_MARKS = {
+    "million": rf"mil|\bm(io|n)?{_CURRENCY}",
+    "thousand": rf"thous|tusen|000|\b[kt]{_CURRENCY}",
+}
 
 
 @dataclass(frozen=True)
@@ -104,9 +111,10 @@ def _candidates(field: Field, titles: list[str], mapping: Mapping[str, Any]) -> 
         if mapped:
             matches = key(title) == key(mapped_title(spec) or "")
             # Giving a column our name states its unit, unless its title says another.
-            known = _units(field)
             last = key(re.split(r"[\s_(\[]", title.rstrip(")] "))[-1])
-            unit = unit if unit in known else last if last in known else None
+            unit = next((u for u in (unit, last) if u in _units(field)), None) or _bracketed(
+                field, title
+            )
         if matches and title:
             stated = key(str(options["unit"])) if options.get("unit") else unit
             found.append(Column(field, position, title, stated, options.get("before")))
@@ -128,8 +136,21 @@ def _recognise(field: Field, title: str) -> tuple[bool, str | None]:
         if whole.endswith(unit) and whole[: -len(unit)].removesuffix("in") in known:
             return True, unit
     if (bracket := re.fullmatch(r"(.+?)[(\[](.*)[)\]]", title)) and key(bracket[1]) in known:
-        return True, key(bracket[2]) if field.units else None
+        return True, _bracketed(field, title)
     return False, None
+
+
+def _bracketed(field: Field, title: str) -> str | None:
+    """The unit in a title's brackets, known to us or not. Of a currency, only its scale matters."""
+    bracket = re.search(r"[(\[](.+)[)\]]$", title)
+    if not bracket or not field.units:
+        return None
+    if field.units is MONEY_SCALES:
+        return next(
+            (scale for scale, marks in _SCALE_MARKS.items() if re.search(marks, bracket[1], re.I)),
+            None,
+        )
+    return key(bracket[1])
 
 
 @cache
@@ -165,4 +186,6 @@ def _choose(sheet: Sheet, row: int, found: list[Column]) -> Column:
 
 def _holds_clock_times(sheet: Sheet, row: int, position: int) -> bool:
     cells = [text for text in values.names(sheet.cells[position].loc[row + 1 : row + 50]) if text]
-    return 2 * sum(bool(CLOCK.fullmatch(cell)) for cell in cells) > len(cells)
+    return 2 * sum(bool(CLOCK.fullmatch(cell) or _HOUR.fullmatch(cell)) for cell in cells) > len(
+        cells
+    )

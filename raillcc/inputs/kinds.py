@@ -85,12 +85,14 @@ _TIME = Field(
     "time",
     "time",
     "date, timestamp, datetime, date time, date and time, failure time, failure date, start time, "
-    "reported, reported at, datum, tid, tidpunkt, datum och tid, anmalt, anmalt datum, feldatum",
+    "reported, reported at, datum, tid, tidpunkt, datum och tid, anmalt, anmalt datum, feldatum, "
+    "hour, timme, klockslag",
     required=True,
 )
 _TRAFFIC = "tonnage, annual tonnage, gross tonnes, total traffic, trafik, bruttoton"
 _TONNES = {"t": 1, "tonnes": 1, "ton": 1, "grosstonnes": 1, "tyear": 1, "mgt": 1e6, "mgtyear": 1e6}
-_TONNES |= {"tday": 365, "mgtday": 365e6}
+_TONNES |= {"mgtyr": 1e6, "tday": 365, "mgtday": 365e6}
+MONEY_SCALES = {"thousand": 1e3, "million": 1e6}
 _IN_MINUTES = {"seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 1440}
 _STATION = Field("station", "name", "weather station, station id, vaderstation, matstation")
 
@@ -194,13 +196,19 @@ SEGMENTS = Kind(
             "length, langd",
             low=0,
             above=True,
-            units={"km": 1, "m": 1e-3},
+            units={"km": 1, "m": 1e-3, "metres": 1e-3, "meters": 1e-3, "meter": 1e-3},
             needs_unit=True,
         ),
         Field("region", "name", "district, distrikt"),
         Field("freight", "number", "freight traffic, godstrafik", low=0, units=_TONNES),
         Field("passenger", "number", "passenger traffic, persontrafik", low=0, units=_TONNES),
-        Field("cost_per_km", "number", "renewal cost per km, kostnad per km", low=0),
+        Field(
+            "cost_per_km",
+            "number",
+            "renewal cost per km, kostnad per km",
+            low=0,
+            units=MONEY_SCALES,
+        ),
         Field("year", "number", "register year, snapshot year, ar", low=1800, high=2200),
         Field("year_laid", "number", "laid, year built, inlaggningsar", low=1700, high=2200),
     ),
@@ -261,6 +269,7 @@ INVENTORY = Kind(
             "unit_cost",
             "number",
             "cost per unit, unit price, styckpris, a pris",
+            units=MONEY_SCALES,
             required=True,
             low=0,
         ),

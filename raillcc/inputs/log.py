@@ -26,6 +26,14 @@ def build_log(
     if assets and register is not None:
         gone = events.rows["asset"].isin(assets.excluded_assets - set(register.index))
         events.drop(gone, "its asset was left out of the assets table")
+        if emptied := sorted(
+            events.excluded_assets.intersection(register.index) - set(events.rows["asset"])
+        ):
+            events.warnings.append(
+                f"`where` removed every event of {len(emptied):,} assets ({listing(emptied, 3)}), "
+                "which now count as having had none. If they do not belong in the fleet, give the "
+                "assets table that column too."
+            )
     events.require_rows()
     fleet = _fleet(events, register, span)
     window = fleet.loc[events.rows["asset"], ["observed_from", "observed_to"]].to_numpy()

@@ -16,6 +16,7 @@ from raillcc.inputs.providers import translate
 from raillcc.inputs.reading import Reading
 from raillcc.inputs.sheets import Sheet, read_sheets
 from raillcc.inputs.table import Table
+from raillcc.inputs.values import text
 
 _IDENTITIES = ["asset", "station", "region", "scenario", "alternative", "type"]
 
@@ -73,6 +74,17 @@ def _read(kind: Kind, paths: Paths, reading: Reading) -> tuple[Table, dict[str, 
         if len({key(title) in known for known in titles}) > 1:
             raise InputError(f"`where` names {title!r}, which only some {kind.name} files have.")
     table.rows = pd.concat([part for part in parts if len(part)] or parts[:1])
+    for name, values in (
+        table.rows.select_dtypes(["object", "string"]).items() if len(parts) > 1 else ()
+    ):
+        if kind.keeps_other_columns:  # numbers in one file and text in another are all text
+            table.rows[name] = values.map(text, na_action="ignore")
+    for name, spec in reading.columns.items():
+        if (theirs := mapped_title(spec)) and len({key(theirs) in known for known in titles}) > 1:
+            table.warnings.append(
+                f"Only some {kind.name} files have {theirs!r}. Check which column the others gave "
+                f"{name!r}."
+            )
     _handle_repeats(table, kind, reading)
     _warn_of_look_alikes(table)
     return table, {name: title for known in titles for name, title in known.items()}

@@ -57,6 +57,12 @@ def build_segments(table: Table, covariates: Sequence[str] | None = None) -> Seg
             f"{table.name} has no renewals. Segments that are all still in place show only that "
             "life is long, not how long."
         )
+    for name in (name for name in chosen if not pd.api.types.is_numeric_dtype(lives[name])):
+        if unseen := sorted(set(today[name]) - set(lives[name])):
+            table.warnings.append(
+                f"No life in the fit has {name!r} of {listing(unseen)}. Such segments are priced "
+                f"and forecast as if it were {min(lives[name])}."
+            )
     return Segments(lives.reset_index(drop=True), today.set_index("asset"), chosen)
 
 
@@ -72,11 +78,16 @@ def _ready(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
     rows = table.rows
     numbered = pd.Series([f"row {row}" for _, row in rows.index], rows.index)
     rows = rows.assign(asset=rows["asset"].fillna(numbered) if "asset" in rows else numbered)
-    # A renewed segment is new again, unless another row has its present track.
-    standing = rows["asset"][rows["event"] == 0]
-    today = rows[
-        (rows["event"] == 0)
-        | ~rows["asset"].isin(standing) & ~rows["asset"].duplicated(keep="last")
+    # A row that another carries on from is not the present. A renewed segment is new again, unless
+    # another row has its present track.
+    ends, begins = (
+        pd.MultiIndex.from_frame(rows[["asset", name]]) for name in ("age", "entry_age")
+    )
+    last = rows[~ends.isin(begins) | (rows["event"] == 1)]
+    standing = last["asset"][last["event"] == 0]
+    today = last[
+        (last["event"] == 0)
+        | ~last["asset"].isin(standing) & ~last["asset"].duplicated(keep="last")
     ]
     return rows, today.assign(age=today["age"].where(today["event"] == 0, 0.0))
 

@@ -36,6 +36,15 @@ def build_weather(table: Table, log: Log, zoned_log: bool = True) -> Weather:
     table.drop(table.rows[names].isna().all(axis=1), "no weather value")
     table.require_rows()
     step = _step(table, log.clock, names)
+    times = table.rows["time"]
+    if (
+        step == DAY
+        and log.clock.timezone
+        and times.dtype.kind == "M"
+        and times.eq(times.dt.normalize()).all()
+    ):
+        # Days stamped at midnight UTC are named by their date, wherever the log is kept.
+        table.rows = table.rows.assign(time=times + pd.Timedelta(hours=12))
     minutes = log.clock.minutes(table.rows["time"])
     table.drop((minutes < -_LEAD) | (minutes >= log.span), "outside the log's period")
     table.require_rows()

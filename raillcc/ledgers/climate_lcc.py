@@ -63,16 +63,16 @@ def _counts() -> Iterator[Claim]:
 def _costs() -> Iterator[Claim]:
     budget = paper.budget()
     for action, low, high in (("Snow cleaning", 34, 37), ("Repair", 14, 16)):
-        for years in (paper.OBSERVED_YEARS, paper.HORIZON_YEARS):
-            yield Claim(
-                f"share-{action.split()[0].lower()}-{years}",
-                "Section 4.5",
-                f"{action} as a percentage of {years} years' undiscounted cost: {low} to {high}",
-                (low + high) / 2,
-                100 * budget.until(years).shares("action")[action],
-                (high - low) / 2 + 0.5,
-                "The tolerance spans the stated range and its rounding.",
-            )
+        observed = 100 * budget.until(paper.OBSERVED_YEARS).shares("action")[action]
+        yield Claim(
+            f"share-{action.split()[0].lower()}",
+            "Section 4.5",
+            f"{action} as a percentage of 30 years' undiscounted cost: {low} to {high}",
+            (low + high) / 2,
+            100 * budget.shares("action")[action],
+            (high - low) / 2,
+            f"The tolerance spans the stated range. Over the first 18 years it is {observed:.1f}.",
+        )
     ranks = budget.costs.groupby("action").sum().rank(ascending=False).loc["Cleaning"]
     yield Claim(
         "cleaning-second",
@@ -132,7 +132,7 @@ def _uplifts() -> Iterator[Claim]:
         yield Claim(
             f"uplift-{scenario}",
             "Section 5",
-            f"The uplift under {scenario}, read as year 30's",
+            f"The uplift under {scenario}, read as Table 8's last row",
             printed,
             row["uplift_final_year"],
             5e-4,

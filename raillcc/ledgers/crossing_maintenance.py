@@ -80,10 +80,11 @@ def _regressions() -> Iterator[Claim]:
     yield Claim(
         "preventive-helps",
         "Section 8.1",
-        "Each preventive activity lowers the corrective hazard",
+        "More preventive work means less corrective work",
         True,
         bool(zero > 0 > slope),
-        note=f"It holds from the second on. The first multiplies it by {np.exp(-zero):.1f}, and it "
+        note="It holds once there has been one activity. The first multiplies the hazard by "
+        f"{np.exp(-zero):.1f}, and it "
         f"takes {np.ceil(np.exp(zero / slope)):.0f} to get back below the start.",
     )
     bare = np.exp(
@@ -115,7 +116,8 @@ def _table_7() -> Iterator[Claim]:
         "delays": f"Eq. 7 gives {prices.delay:,.0f} for each corrective activity. Table 6's "
         "riderships equal the spreadsheet's hourly values of delay; the spreadsheet's own loads "
         f"give {paper.prices(paper.SPREADSHEET_TRAINS).delay:,.0f}. Neither explains the gap.",
-        "renewal": "The renewal cost over 11 years, so the annuity is present value over years.",
+        "renewal": "The renewal cost over 2014 to 2024, or 99 MGT: 11 years, though the text says "
+        "10. So the annuity is present value over years.",
         "annuity": f"Ours is only {100 * excess:.1f} % higher, because the parts' gaps partly "
         f"cancel. {_ASSUMED} We read Eq. 5's (1 + τ) as (1 + r).",
     }

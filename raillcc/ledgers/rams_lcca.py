@@ -31,16 +31,13 @@ def _indicator(designs: list[rams.Alternative]) -> Iterator[Claim]:
         for design in designs
     )
     leads = [s["ori"].mean() - b["ori"].mean() for b, s in zip(ballasted, slab, strict=True)]
-    steadier = sum(s["ori"].min() > b["ori"].min() for b, s in zip(ballasted, slab, strict=True))
     yield _conclusion(
         "slab-indicator",
         "Abstract",
         "Slab track has the higher indicator",
         min(leads) > 0,
-        f"Its mean is higher in {sum(lead > 0 for lead in leads)} of the four cases, and its "
-        "lowest "
-        f"value in {steadier}. We assumed that it wears more slowly but takes longer to repair, "
-        "and on a quiet line the second counts for more.",
+        f"Its mean is higher by {min(leads):.2f} to {max(leads):.2f} in the four cases. Like the "
+        "paper, we assumed that it wears more slowly, so this is no independent check.",
     )
     swings = [np.ptp(life["ori"]) for life in ballasted[:3]]
     yield _conclusion(

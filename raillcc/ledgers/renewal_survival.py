@@ -68,14 +68,6 @@ def _fit() -> Iterator[Claim]:
         None,
         note=f"Needs the mean of ln(freight). At the mean freight, Eq. 16 gives {at_mean:.3f}.",
     )
-    yield Claim(
-        "survival-25",
-        "Section 4",
-        "Survival stays high for 25 years, which we take as above 90 % at the means",
-        True,
-        bool((survival := np.exp(-((25 / paper.SCALE) ** paper.SHAPE))) > 0.9),
-        note=f"It is {100 * survival:.1f} %.",
-    )
 
 
 def _costs() -> Iterator[Claim]:
@@ -83,7 +75,7 @@ def _costs() -> Iterator[Claim]:
     yield Claim(
         "marginal-cost",
         "Abstract",
-        "The marginal cost in SEK for each gross tonne-km",
+        "The marginal cost in SEK for each gross tonne-km, to its one digit",
         0.002,
         ours,
         5e-4,
@@ -126,13 +118,5 @@ def _costs() -> Iterator[Claim]:
         True,
         abs(change) < 0.1,
         note=f"They change the cost by {100 * change:+.1f} %.",
-    )
-    yield Claim(
-        "charge-rise",
-        "Section 6",
-        "The rise in the 2012 wear charge of 0.0036, if renewals are added",
-        0.5,
-        ours / 0.0036,
-        0.05,
-        "The text says “some fifty per cent”, which we read as 45 to 55.",
+        calibrated=True,
     )

@@ -136,7 +136,7 @@ class Likelihood:
         return maximise(self.evaluate, guess, names)
 
     def _thinned(self) -> "Likelihood":
-        """The rows with events, and a few others weighted up. Its maximum is a cheap first guess."""
+        """The rows with events, and a few others weighted up: a cheap source of a first guess."""
         has_event, thin = self.count > 0, copy(self)
         rows = np.union1d(np.flatnonzero(has_event), np.arange(0, len(has_event), _THINNING))
         for name in ("z", "entered", "log_stop", "log_start", "count", "log_times"):

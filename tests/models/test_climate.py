@@ -35,7 +35,11 @@ def test_the_independently_recomputed_figures():
     table = 100 * budget.scenarios()
     assert list(table["uplift_projection_years"]) == approx([11.1, 11.4, 12.2, 11.8, 12], abs=0.05)
     assert list(table["uplift_whole_life"]) == approx([3.7, 3.7, 4.0, 3.9, 3.9], abs=0.05)
-    shares = [ledger[f"share-{a}-{n}"].computed for a in ("snow", "repair") for n in (18, 30)]
+    shares = [
+        100 * budget.until(n).shares("action")[a]
+        for a in ("Snow cleaning", "Repair")
+        for n in (18, 30)
+    ]
     assert shares == approx([34.4, 36.2, 16.3, 14.8], abs=0.05)
     assert ledger["worked-example"].computed == approx(0.1194, abs=5e-5)
     assert ledger["uplift-life-cycle"].verdict == "differs"

@@ -153,6 +153,12 @@ def test_curves_that_cross_never_once_or_often(challenger, crossings, year):
     assert (result.crossings, result.year) == (crossings, year)
 
 
+@given(st.floats(2, 30), st.integers(1, 150), st.booleans())
+def test_the_curves_end_at_the_totals(traffic, years, residual):
+    case = rams.Case(traffic, years=years, residual=residual)
+    assert rams.over_time(DESIGNS, case).iloc[-1].to_dict() == approx(rams.totals(DESIGNS, case))
+
+
 def test_the_designs_tie_at_each_threshold():
     case = rams.Case(traffic_mgt=14)
     flip = rams.flips(DESIGNS, BALLASTED, case).loc["slab"]

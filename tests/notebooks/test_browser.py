@@ -9,6 +9,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 from support import NOTEBOOKS
 
+from raillcc.runner.folder import WORK
+from raillcc.runner.front import write_front
+
 OVERFLOWING = """[...document.querySelectorAll("main *")]
     .filter(e => !e.closest(".table > *, svg *"))
     .filter(e => e.getBoundingClientRect().right > innerWidth + 1)
@@ -64,6 +67,14 @@ def test_report(browser, built, name):
     assert page.pdf(format="A4").count(b"/Type /Page\n") > 5
 
 
-def test_front_page(browser, built):
-    page = inspect(browser, built(NOTEBOOKS[0]).folder.parent / "index.html")
-    assert page.locator("a[href*='#claim-']").count() > 0
+def test_the_front_page_of_all_five(browser, built, tmp_path):
+    (tmp_path / WORK).mkdir()
+    for name in NOTEBOOKS:
+        shutil.copytree(built(name).folder, tmp_path / name)
+    write_front(tmp_path)
+    page = inspect(browser, tmp_path / "index.html")
+    verdicts = [claim["verdict"] for name in NOTEBOOKS for claim in built(name).content["claims"]]
+    assert page.locator("a[href*='#claim-']").count() == verdicts.count("differs")
+    assert page.locator("figure img").count() == len(NOTEBOOKS)
+    page.click(f"nav >> text={NOTEBOOKS[-1]}")
+    assert page.locator("nav.book a").all_inner_texts() == ["raillcc", *NOTEBOOKS]

@@ -12,7 +12,7 @@ def test_the_default_is_the_papers_budget(built):
     assert list(final) == approx([0.112, 0.108, 0.116, 0.116, 0.107], abs=5e-4)
     share = report.table("method_comparison")["of_truth"]
     assert share["all hours"].between(0.85, 1.15).all()
-    assert share["the paper's rows"].abs().max() < 0.3
+    assert share["one row a gap"].abs().max() < 0.3
 
 
 def test_the_dutch_log_with_its_weather(built, dutch, external):

@@ -160,8 +160,12 @@ def fit_model(
             model = Likelihood(
                 rows["start"].to_numpy(), stop, count, count * np.log(stop), x, names
             )
-            return solve(model, asset), [name for name in x if name not in names]
-    raise InputError(f"These data cannot identify how {kind} work changes with age.")
+            if (fit := solve(model, asset)).shape_se < fit.shape:
+                return fit, [name for name in x if name not in names]
+    raise InputError(
+        f"These data cannot identify how {kind} work changes with age. That takes more activities, "
+        "or a wider range of ages."
+    )
 
 
 def fitted_hazards(

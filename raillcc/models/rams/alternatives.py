@@ -16,6 +16,7 @@ KEY = ["alternative", "component", "name"]
 INVENTORY = ["quantity", "unit_cost", "co2e_kg_per_unit", "service_life_years", "work_hours"]
 REFERENCE_MGT, REFERENCE_KMH = 10.0, 200.0
 _POSITIVE = ("train_tonnes", "zone_speed_kmh", "acceleration", "maintenance_interval_years")
+_PHYSICAL = ("km", "km/h", "t", "years", "hours", "MGT", "m/s²")
 _RANGES = {
     "track_condition": (0, 100),
     "restored_share": (0, 1),
@@ -75,6 +76,16 @@ def assumptions(changes: pd.DataFrame | None = None) -> pd.DataFrame:
             raise InputError(
                 f"`assumptions`: the component {row.component!r} needs its alternative."
             )
+    units = (
+        ours[ours["unit"].isin(_PHYSICAL) & (ours["name"] != "quantity")]
+        .groupby("name")["unit"]
+        .first()
+    )
+    for row in changes[changes["name"].isin(units.index) & (changes["unit"] != "")].itertuples():
+        if row.unit.casefold() != units[row.name].casefold():
+            raise InputError(
+                f"`assumptions`: give {row.name} in {units[row.name]}, not in {row.unit}."
+            )
     for_all = ours["name"].isin(changes["name"][changes["alternative"] == ""])
     return pd.concat([ours[~for_all], changes]).groupby(KEY, sort=False, as_index=False).last()
 
@@ -85,6 +96,14 @@ def build(
     """The designs in the user's `inventory`, or else those in the table of assumptions."""
     for row in table.itertuples():
         _check(row.name, row.value, f"{row.name} {row.alternative} {row.component}".strip())
+    ours = assumptions()
+    edited = (
+        table[table["component"] != ""]
+        .astype({"value": float})
+        .merge(ours[[*KEY, "value"]], how="left", indicator=True)
+    )
+    if inventory is not None and (edited["_merge"] == "left_only").any():
+        raise InputError("With an `inventory`, put components there, and not in `assumptions`.")
     if inventory is None:
         parts = table[table["component"] != ""].groupby(KEY[:2], sort=False)
         inventory = pd.DataFrame({key: own.set_index("name")["value"] for key, own in parts}).T

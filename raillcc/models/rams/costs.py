@@ -129,9 +129,11 @@ def over_time(designs: Sequence[Alternative], case: Case) -> pd.DataFrame:
     price = carbon_price([present_values(design, case) for design in designs], case)
     years = pd.RangeIndex(case.years + 1, name="year")
     parts = {design.name: present_values(design, case, until=years) for design in designs}
-    return pd.DataFrame(
-        {name: tangible(own) + price * own["carbon"] for name, own in parts.items()}, years
-    )
+    credited = case.residual * (years == case.years)
+    spent = {
+        n: tangible(p) + price * p["carbon"] - credited * p["residual"] for n, p in parts.items()
+    }
+    return pd.DataFrame(spent, years)
 
 
 def summary(designs: Sequence[Alternative], case: Case) -> pd.DataFrame:

@@ -1,0 +1,39 @@
+"""reports/ must be what the code now gives. If not, run `make reports` and commit it."""
+
+import re
+
+import pandas as pd
+import pytest
+from pytest import approx
+from support import NOTEBOOKS, ROOT, Built
+
+TOLERANCE = {"rel": 1e-4, "abs": 1e-7}
+
+
+def leaves(value, path=""):
+    if not isinstance(value, dict | list):
+        return {path: value}
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    return {k: v for key, item in items for k, v in leaves(item, f"{path}/{key}").items()}
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_the_committed_report_is_not_stale(built, name):
+    committed, fresh = Built(ROOT / "reports" / name), built(name)
+    assert [c.source for c in committed.notebook.cells] == [c.source for c in fresh.notebook.cells]
+    for part in ("parameters", "results", "claims"):
+        assert leaves(committed.content[part]) == approx(leaves(fresh.content[part]), **TOLERANCE)
+    tables = [
+        sorted(p.stem for p in each.folder.glob("tables/*.csv")) for each in (committed, fresh)
+    ]
+    assert tables[0] == tables[1]
+    for table in set(tables[0]) - {"claims"}:
+        frames = (each.table(table).reset_index() for each in (committed, fresh))
+        pd.testing.assert_frame_equal(*frames, check_dtype=False, rtol=1e-3, atol=1e-6, obj=table)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_nothing_in_it_churns(name):
+    report = Built(ROOT / "reports" / name)
+    assert set(report.notebook.metadata) == {"kernelspec", "language_info"}
+    assert not re.search(r"\d\d:\d\d:\d\d|/tmp/|/home/|site-packages", str(report.notebook))
