@@ -127,7 +127,7 @@ def table() -> Iterator[list[str]]:
         [like_switches, unlike_switches, bad_days, segments], REPEATS
     )
     with ProcessPoolExecutor() as pool:
-        for case, repeats in (cases | {crossing_panel: 300}).items():
+        for case, repeats in (cases | {crossing_panel: 200}).items():
             covered = pd.DataFrame(pool.map(case, range(repeats), chunksize=10), dtype=float)
             for number, (name, each) in enumerate(covered.items()):
                 label = "" if number else str(case.__doc__)

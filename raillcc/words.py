@@ -61,6 +61,10 @@ def duration(minutes: float) -> str:
     return f"{amount} {unit}{'' if amount == '1' else 's'}"
 
 
+def count(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
 def join(items: Iterable[object], last: str = "and") -> str:
     *others, final = [str(item) for item in items] or ["none"]
     return f"{', '.join(others)} {last} {final}" if others else final

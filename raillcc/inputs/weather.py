@@ -15,14 +15,14 @@ _LEAD = 31 * DAY  # kept before the log begins, for the means that trail into it
 
 
 def weather_span(table: Table) -> tuple[Clock, float]:
-    """A clock that starts on the weather's first day with a value, and the minutes to its last."""
-    rows = table.rows.dropna(subset=[name for name in VARIABLES if name in table.rows])
-    if table.time_unit or rows.empty:
-        raise InputError(
-            f"{table.name} needs dates, and a time at which all its variables are known."
-        )
-    clock = Clock(rows["time"].min().normalize(), table.timezone)
-    return clock, float(clock.minutes(rows["time"]).max())
+    """A clock and a length in minutes, for the period that all the variables cover."""
+    known = table.rows.reindex(columns=VARIABLES).notna()
+    times = [table.rows["time"][known[name]] for name in VARIABLES if known[name].any()]
+    if not table.time_unit and times:
+        first, last = max(t.min() for t in times).normalize(), min(t.max() for t in times)
+        if first < last:
+            return Clock(first, table.timezone), (last - first).total_seconds() / 60
+    raise InputError(f"{table.name} needs dates, and a period that all its variables cover.")
 
 
 def build_weather(table: Table, log: Log, zoned_log: bool = True) -> Weather:

@@ -12,7 +12,7 @@ from raillcc.report.charts import (
 )
 from raillcc.report.report import Report
 from raillcc.report.style import as_percent, band, chart, marks, panels
-from raillcc.words import duration, join, money, number, p_value, percent, quote
+from raillcc.words import count, duration, join, money, number, p_value, percent, quote
 
 __all__ = [
     "Claim",
@@ -21,6 +21,7 @@ __all__ = [
     "band",
     "chart",
     "cost_map",
+    "count",
     "duration",
     "event_plot",
     "interval_plot",

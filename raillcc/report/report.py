@@ -101,7 +101,7 @@ class Report:
             for ax in figure.axes
         ]  # fmt: skip
         plt.close(figure)
-        self._captions[name] = text
+        self._captions[name] = caption_text = f"{text} {_basis(basis)}"
         number = list(self._captions).index(name) + 1
         alt = f"Chart: {'; '.join(filter(None, plots))}. {re.sub('[`*]', '', text)}"
         display(
@@ -109,7 +109,7 @@ class Report:
             raw=True,
             metadata={"image/png": {"width": 740, "alt": alt}, "raillcc": {"figure": name}},
         )
-        _show("figure-caption", f"**Figure {number}.** {text} {_basis(basis)}")
+        _show("figure-caption", f"**Figure {number}.** {caption_text}")
         if path := self._path("figures", name, "png"):
             path.write_bytes(png)
 

@@ -79,6 +79,7 @@ def test_stations_and_units(tmp_path):
 def test_the_real_smhi_files(external):
     table = inputs.read_tables(weather=external / "data" / "smhi" / "*.csv")["weather"]
     counts = table.rows[["temperature", "humidity", "precipitation"]].count()
+    assert inputs.weather_span(table)[0].start == pd.Timestamp("2013-01-01")
     assert (list(counts), table.dropped) == ([106_878, 81_438, 72_562], {})
 
 
