@@ -30,7 +30,9 @@ class Maths:
             # The converter passes an unknown command through as text, and raises nothing.
             if "\\" in convert(latex) or latex.count("{") != latex.count("}"):
                 raise ValueError(latex)
-            root = ziamath.Latex(latex, size=_SIZE, inline=inline).svgxml()
+            # TeX puts a thin space before a function's name, and ziamath does not.
+            spaced = re.sub(r"(?<=[\w}])\s*(?=\\(max|min|ln|exp)\b)", r"\\,", latex)
+            root = ziamath.Latex(spaced, size=_SIZE, inline=inline).svgxml()
         except Exception:
             return (
                 f'<code class="bad-maths" title="This formula has an error">{escape(latex)}</code>'

@@ -85,7 +85,7 @@ def test_frailty_never_fits_worse_than_none(seed):
 def test_homogeneous_rate_and_exact_limits():
     events = pd.DataFrame({"asset": list("aaab"), "time": [1, 4, 6, 4], "event": [1, 1, 0, 0]})
     fit = stats.fit_homogeneous(events)
-    assert (fit.rate, fit.loglik) == approx((0.2, 2 * np.log(0.2) - 2))
+    assert (fit.rate, fit.rate_se, fit.loglik) == approx((0.2, 0.02**0.5, 2 * np.log(0.2) - 2))
     assert fit.limits() == approx((0.02422093, 0.7224688))  # R: poisson.test(2, 10)
 
 

@@ -1,0 +1,43 @@
+"""What a release offered, and what users stored with it, must keep working."""
+
+import json
+from importlib import import_module
+
+import pytest
+from support import NOTEBOOKS, ROOT
+
+from raillcc import stored
+from raillcc.runner.grid import plan_sweep
+from raillcc.runner.job import plan
+from raillcc.runner.notebook import find
+
+RELEASED = ROOT / "tests" / "released"
+SURFACE = json.loads((RELEASED / "surface.json").read_text())
+
+
+@pytest.mark.parametrize("module", SURFACE["modules"])
+def test_names(module):
+    assert [
+        name for name in SURFACE["modules"][module] if not hasattr(import_module(module), name)
+    ] == []
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_parameters_results_and_tables(built, name):
+    report, released = built(name), SURFACE["notebooks"].get(name, {})
+    tables = [path.stem for path in report.folder.glob("tables/*.csv")]
+    for part, now in {
+        "parameters": find(name).parameters,
+        "results": report.results,
+        "tables": tables,
+    }.items():
+        assert set(released.get(part, [])) <= set(now)
+
+
+def test_files_in_format_1(tmp_path):
+    folder = RELEASED / "format1"
+    (job,) = plan([], [], [folder / "parameters.yaml"], tmp_path)
+    results = stored.read_results(folder / "results.json")
+    assert job.notebook.name == results["notebook"] == "rams_lcca"
+    assert job.parameters.items() >= results["parameters"].items()
+    assert len(plan_sweep(job.notebook, folder / "grid.yaml", {}, tmp_path)) == 6
