@@ -77,4 +77,6 @@ def test_the_default_area_is_the_calibrated_one():
 def test_extremes():
     assert crossing.wear_out(crossing.Track(bearing_area=2)).first_reset is None
     with pytest.raises(InputError, match="as soon as it is reset"):
+        crossing.wear_out(crossing.Track(speed=300 / 3.6))
+    with pytest.raises(InputError, match="whole panel sinks"):
         crossing.wear_out(crossing.Track(bearing_area=0.02))

@@ -15,7 +15,7 @@ SETTLING = 1.33e-8 / 10_000  # metres for each pascal over the threshold, and ea
 THRESHOLD = 120e3  # pascals
 LONGEST_STEP, DEEPEST_STEP = 2.5, 1e-4  # MGT, and metres
 DISPLACEMENT_LIMIT = 3e-3
-_MOST_RESETS = 100
+_MOST_RESETS, _DEEPEST_SETTLEMENT = 100, 0.05  # a count, and metres
 
 
 @dataclass(frozen=True)
@@ -103,6 +103,12 @@ def wear_out(track: Track, refinement: float = 1, until_reset: bool = False) -> 
             raise InputError(
                 "The ballast reaches its limit almost as soon as it is reset. Raise "
                 "`bearing_area_m2`, or lower `train_speed_kmh`."
+            )
+        # A panel that sinks evenly opens no void, so the paper's limit would never stop it.
+        if settlement.max() > _DEEPEST_SETTLEMENT:
+            raise InputError(
+                f"The whole panel sinks by more than {1e3 * _DEEPEST_SETTLEMENT:.0f} mm, which is "
+                "beyond this model. Raise `bearing_area_m2`, or lower `train_speed_kmh`."
             )
         if row[2] >= limit:  # step back to where the limit was crossed
             share = (limit - rows[-1][2]) / (row[2] - rows[-1][2])
