@@ -111,17 +111,22 @@ def test_a_days_own_events_stay_out_of_its_covariates():
     assert not rows.query("asset == 1")[["cumulative", "semi-cumulative"]].any(axis=None)
 
 
-def test_merged_rows_give_the_same_fit_as_a_row_a_day():
+@pytest.mark.parametrize("closed_from", [70, 62])
+def test_merged_rows_give_the_same_fit_as_a_row_a_day(closed_from):
+    """Days with no traffic and no events say nothing of the other terms."""
     rng, names = np.random.default_rng(1), list("abcdefgh")
-    chosen = rng.choice(8 * 70, 60, replace=False)
+    asset, day = np.divmod(np.arange(8 * 70), 70)
+    is_open = (day < closed_from) | (asset > 3)
+    chosen = rng.choice(np.flatnonzero(is_open), 60, replace=False)
     log = small_log([(names[i // 70], i % 70 + 0.5, "preventive") for i in chosen], names)
     tonnes = rng.uniform(1e6, 9e6, (8, 2))
     changes = pd.DataFrame(
         {"asset": np.repeat(names, 2), "time": [5 * DAY, 40 * DAY] * 8, "traffic": tonnes.ravel()}
     )
-    fit, left_out = crossing.fit_model(crossing.build_panel(log, changes), "preventive")
+    closures = pd.DataFrame({"asset": names[:4], "time": closed_from * DAY, "traffic": 0.0})
+    panel = crossing.build_panel(log, pd.concat([changes, closures]))
+    fit, left_out = crossing.fit_model(panel, "preventive")
 
-    asset, day = np.divmod(np.arange(8 * 70), 70)
     x = np.log(tonnes[asset, 1 * (day >= 40)] / 365e6)
     daily = pd.DataFrame(
         {"x": x, "xx": x**2, "february": (day >= 31) & (day < 60), "march": day >= 60}
@@ -129,7 +134,7 @@ def test_merged_rows_give_the_same_fit_as_a_row_a_day():
     rows = daily.assign(
         asset=asset, start=day / 365.25, stop=(day + 1) / 365.25, event=daily.index.isin(chosen)
     )
-    want = stats.fit_weibull(rows, list(daily), "asset")
+    want = stats.fit_weibull(rows[is_open], list(daily), "asset")
     assert [*fit.coef, *fit.se] == approx([*want.coef, *want.se], rel=1e-5)
     assert left_out == ["no traffic"]
 

@@ -136,11 +136,8 @@ def fit_model(
     if kind == "corrective":
         done = rows[counting].to_numpy()
         x = x.assign(**dict(zip(COUNTS, (done == 0, np.log(np.maximum(done, 1))), strict=True)))
-    count, stop, asset = (
-        rows[kind].to_numpy(float),
-        rows["stop"].to_numpy(),
-        rows["asset"].to_numpy(),
-    )
+    count = rows[kind].to_numpy(float)
+    start, stop, asset = (rows[name].to_numpy() for name in ("start", "stop", "asset"))
     if count.sum() < 10 or asset.max() < 4:
         raise InputError(
             f"The log has {count.sum():.0f} {kind} activities on {asset.max() + 1} assets. "
@@ -156,11 +153,15 @@ def fit_model(
         [n for n in plain if n in COUNTS],
     ]
     for names in dict.fromkeys(map(tuple, fallbacks)):
+        # Without their dummy, idle days would pass for days of one MGT, as ln traffic is 0 there.
+        # If none has an event, the dummy's estimate is minus infinity, which is to leave them out.
+        idle = TRAFFIC[2] not in names and not set(names).isdisjoint(TRAFFIC)
+        kept = ~x[TRAFFIC[2]].to_numpy(bool) if idle else slice(None)
         with suppress(InputError):
             model = Likelihood(
-                rows["start"].to_numpy(), stop, count, count * np.log(stop), x, names
+                start[kept], stop[kept], count[kept], (count * np.log(stop))[kept], x[kept], names
             )
-            if (fit := solve(model, asset)).shape_se < fit.shape:
+            if (fit := solve(model, asset[kept])).shape_se < fit.shape:
                 return fit, [name for name in x if name not in names]
     raise InputError(
         f"These data cannot identify how {kind} work changes with age. That takes more activities, "
