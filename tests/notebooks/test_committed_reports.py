@@ -22,7 +22,10 @@ def test_the_committed_report_is_not_stale(built, name):
     committed, fresh = Built(ROOT / "reports" / name), built(name)
     assert [c.source for c in committed.notebook.cells] == [c.source for c in fresh.notebook.cells]
     for part in ("parameters", "results", "claims"):
-        assert leaves(committed.content[part]) == approx(leaves(fresh.content[part]), **TOLERANCE)
+        assert leaves(committed.content[part]) == {
+            path: approx(value, **TOLERANCE) if isinstance(value, float) else value
+            for path, value in leaves(fresh.content[part]).items()
+        }
     tables = [
         sorted(p.stem for p in each.folder.glob("tables/*.csv")) for each in (committed, fresh)
     ]
