@@ -8,6 +8,7 @@ from raillcc import published
 from raillcc.claims import Claim
 from raillcc.models.climate import paper
 from raillcc.stats import trend
+from raillcc.words import percent
 
 HEADLINES = [0.112, 0.108, 0.116, 0.116, 0.107]
 
@@ -105,7 +106,7 @@ def _weather() -> Iterator[Claim]:
         alone.prod() - 1,
         5e-4,
         "Alone, "
-        + ", ".join(f"{name} gives {100 * (r - 1):+.1f} %" for name, r in alone.items())
+        + ", ".join(f"{name} gives {percent(r - 1, signed=True)}" for name, r in alone.items())
         + ".",
     )
     yield Claim(

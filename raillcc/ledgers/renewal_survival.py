@@ -8,6 +8,7 @@ from scipy.special import gamma
 from raillcc.claims import Claim
 from raillcc.models.renewal import paper
 from raillcc.models.renewal.paper import FIT, GROUP_MEANS, MEANS, TABLE_3
+from raillcc.words import number
 
 _NO_DATA = "Needs the track register."
 
@@ -26,13 +27,13 @@ def _sample() -> Iterator[Claim]:
 
 
 def _fit() -> Iterator[Claim]:
-    for number, model in enumerate(FIT, start=1):
+    for index, model in enumerate(FIT, start=1):
         k = TABLE_3[model].count()
         for name, charge in (("aic", 2), ("bic", np.log(paper.N))):
             yield Claim(
-                f"{name}-{number}",
+                f"{name}-{index}",
                 "Table 3",
-                f"Model {number}'s {name.upper()}, from its log likelihood and {k} parameters",
+                f"Model {index}'s {name.upper()}, from its log likelihood and {k} parameters",
                 FIT.loc[name, model],
                 -2 * FIT.loc["loglik", model] + charge * k,
                 0.015,
@@ -66,7 +67,7 @@ def _fit() -> Iterator[Claim]:
         "Model 2's mean elasticity for freight",
         -0.236,
         None,
-        note=f"Needs the mean of ln(freight). At the mean freight, Eq. 16 gives {at_mean:.3f}.",
+        note=f"Needs the mean of ln(freight). At the mean freight, Eq. 16 gives {number(at_mean)}.",
     )
 
 
