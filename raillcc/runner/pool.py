@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import tempfile
 import threading
 from collections import deque
@@ -73,6 +74,9 @@ def _work(job: Job, pipe: Any, scratch: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, args=(pipe,), daemon=True).start()
     tempfile.tempdir = scratch
+    # If JupyterLab is installed, jsonschema spends seconds building this optional parser of web
+    # addresses, which validating a notebook never uses. None makes its import fail at once.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from raillcc.runner.build import build
 
     with suppress(OSError):
