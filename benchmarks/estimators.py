@@ -103,12 +103,13 @@ def scaling() -> Iterator[list[str]]:
             (weather.format(*size), tasks.network, size, what, larger, tasks.weather_regression)
         )
     for task, make, size, what, larger, fit in cases:
-        small, large = (_finished(measure(make, each, fit)) for each in (size, larger))
-        growth = (
-            large.seconds / small.seconds,
-            (large.megabytes or np.nan) / (small.megabytes or np.nan),
-        )
-        yield [task, f"{small.seconds:.3g}", _megabytes(small), what, *(f"{g:.1f}" for g in growth)]
+        # A shared machine's speed drifts by more than the growth that we look for, so alternate.
+        rounds = [[_finished(measure(make, n, fit)) for n in (size, larger)] for _ in range(3)]
+        low, median, high = sorted(large.seconds / small.seconds for small, large in rounds)
+        small, large = min(rounds, key=lambda pair: pair[0].seconds)
+        memory = (large.megabytes or np.nan) / (small.megabytes or np.nan)
+        growth = f"{median:.1f} ({low:.1f} to {high:.1f})"
+        yield [task, f"{small.seconds:.3g}", _megabytes(small), what, growth, f"{memory:.1f}"]
 
 
 def _finished(measured: Measured | None) -> Measured:
