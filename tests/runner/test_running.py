@@ -87,7 +87,9 @@ def test_the_last_good_report_survives_failure_interruption_and_killing(tmp_path
     for stop, status in [(signal.SIGINT, 1), (signal.SIGKILL, -signal.SIGKILL)]:
         pid.unlink(missing_ok=True)
         words = [*COMMAND, "run", book, "-p", "size", "3", "-o", out]
-        run = subprocess.Popen(words, stderr=subprocess.PIPE, text=True, start_new_session=True)
+        run = subprocess.Popen(
+            words, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=hear_ctrl_c
+        )
         wait_for(lambda: pid.exists() and pid.read_text())
         kernel = psutil.Process(int(pid.read_text()))
         (os.killpg if stop == signal.SIGINT else os.kill)(run.pid, stop)
@@ -102,6 +104,11 @@ def test_the_last_good_report_survives_failure_interruption_and_killing(tmp_path
     }
     assert not (out / "small.failed.ipynb").exists()
     assert not (out / folder.WORK / "small").exists()
+
+
+def hear_ctrl_c():
+    """A shell's background job ignores Ctrl-C, and so would every command that it starts."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def has_ended(process):
