@@ -55,10 +55,16 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
     safe = frame.rename(columns=_inert)
     for position, dtype in enumerate(safe.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
-            safe.isetitem(position, safe.iloc[:, position].astype(object).map(_inert))
+            cells = safe.iloc[:, position].astype(object)
+            safe.isetitem(position, cells.map(_inert).map(_rounded))
     # Excel needs the mark to read anything but ASCII; other programs are happier without it.
     text = safe.to_csv(index=False, float_format="%.10g", lineterminator="\n")
     path.write_text(text, encoding="ascii" if text.isascii() else "utf-8-sig", newline="")
+
+
+def _rounded(value: Any) -> Any:
+    """`float_format` passes over a column that mixes numbers with text."""
+    return f"{value:.10g}" if isinstance(value, float) and not pd.isna(value) else value
 
 
 def _inert(value: Any) -> Any:

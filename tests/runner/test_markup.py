@@ -41,6 +41,15 @@ def test_text_survives_tables(tmp_path):
     ]
 
 
+def test_numbers_among_text_are_saved_to_ten_digits_too(tmp_path):
+    write_csv(pd.DataFrame({"mixed": ["yes", -1 / 3, None], "plain": 2 / 3}), tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text().splitlines()[1:] == [
+        "yes,0.6666666667",
+        "-0.3333333333,0.6666666667",
+        ",0.6666666667",
+    ]
+
+
 @pytest.mark.parametrize("latex", [r"\fraq{1}{2}", r"\frac{1}{2", "x^"])
 def test_bad_latex_is_flagged(latex):
     assert "bad-maths" in Markup().markdown(f"${latex}$")
