@@ -20,7 +20,8 @@ from raillcc.runner.markup import Markup, image
 from raillcc.runner.outcome import Outcome
 from raillcc.words import join, number
 
-_MOST_PLOTS, _MOST_LINES, _MOST_DOTS = 8, 8, 40
+_MOST_PLOTS, _MOST_DOTS = 8, 40
+_MARKERS = "oxs+^Dv*"
 
 
 def write_comparison(jobs: Sequence[Job], outcomes: Mapping[str, Outcome], output: Path) -> None:
@@ -55,9 +56,11 @@ def write_comparison(jobs: Sequence[Job], outcomes: Mapping[str, Outcome], outpu
         if results[name][state["status"] == "done"].nunique(dropna=False) > 1
         and not name.endswith(("_low", "_high", "_se"))
     ][:_MOST_PLOTS]
-    page = Markup().page(
+    markup = Markup()
+    page = markup.page(
         "sweep.html",
         title=f"Sweep: {jobs[0].notebook.title}",
+        answer=markup.markdown(next((c.get("answer", "") for c in contents if c), "")),
         varied=list(varied),
         shown=changing[:4],
         rows=table.to_dict("records"),
@@ -101,7 +104,7 @@ def _figures(
     along = numeric.nunique().idxmax() if numeric.shape[1] else None
     others = varied.drop(columns=along or [])
     lines = _labels(others)
-    as_lines = along and lines.nunique() <= min(_MOST_LINES, len(lines) / 2)
+    as_lines = along and lines.nunique() <= min(len(_MARKERS), len(lines) / 2)
     for name in results[names].select_dtypes("number"):
         data = results.reindex(columns=[name, f"{name}_low", f"{name}_high"]).astype(float)
         data = data.set_axis(["value", "lower", "upper"], axis=1)
@@ -131,8 +134,10 @@ def _labels(table: pd.DataFrame) -> pd.Series:
 
 def _draw_lines(ax: Axes, data: pd.DataFrame) -> None:
     groups = data.sort_values("x", kind="stable").groupby("line", sort=False)
-    for _, own in groups:
-        style.band(ax, own["x"], own["value"], own["lower"], own["upper"], marker="o", ms=4)
+    # Open markers of different shapes keep lines visible where they coincide.
+    for marker, (_, own) in zip(_MARKERS, groups, strict=False):
+        limits = own["lower"], own["upper"]
+        style.band(ax, own["x"], own["value"], *limits, marker=marker, mfc="none", ms=7)
     if len(groups) > 1:
         ax.legend(
             ax.lines, short(label for label, _ in groups), loc="upper left", bbox_to_anchor=(1, 1)

@@ -88,6 +88,7 @@ def test_a_sweep_passes_a_failure_and_repeats_only_what_changed(tmp_path):
     )
     page = (tmp_path / "out" / "index.html").read_text(encoding="utf-8")
     assert "<img" in page and "=<b>" not in page
+    assert '<div class="answer"><p>Done.</p>' in page
     assert all(
         f'href="{link}"' in page and (tmp_path / "out" / link).exists()
         for link in table["report"].dropna()
