@@ -78,6 +78,13 @@ class Report:
         if idle and not self.parameters[table]:
             self.warn(f"Without `{table}`, setting {join(idle)} has no effect.")
 
+    def default_prices(self, table: str, *prices: str) -> str:
+        """A sentence for the answer, if a user's `table` is costed at the paper's prices."""
+        kept = [f"`{name}`" for name in prices if name not in self._changed]
+        if not (kept and self.parameters[table]):
+            return ""
+        return f"The amounts use **the paper's prices** for {join(kept)}."
+
     def say(self, *sentences: str) -> None:
         """A generated paragraph of Markdown. Pass a user's text through `quote` first."""
         _show("prose", " ".join(filter(None, sentences)))

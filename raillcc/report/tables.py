@@ -15,7 +15,10 @@ Headings = Mapping[str, str | tuple[str, Format]]
 
 
 def html_table(frame: pd.DataFrame, headings: Headings | None = None) -> str:
-    """`headings` picks the columns, and gives each a title and perhaps a format."""
+    """`headings` picks the columns, and gives each a title and perhaps a format.
+
+    A format is a function, a format specification, or "p" for a p-value.
+    """
     headings = headings or {name: _title(name) for name in frame}
     head, columns = [], []
     for name, heading in headings.items():
@@ -83,6 +86,8 @@ def _cell(value: Any, form: Format | None) -> str:
         return "–"
     if callable(form):
         return form(value)
+    if form == "p":
+        return "<0.001" if value < 0.001 else f"{value:.3f}"
     if form:
         return format(value, form).replace("-", "−").replace("%", "\u00a0%")
     if isinstance(value, bool):

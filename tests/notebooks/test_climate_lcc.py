@@ -56,5 +56,6 @@ def test_a_short_bare_log_with_projections_and_other_rates(built, tmp_path):
     )
     assert report.results["lcc_baseline"] == approx(3 * 80 * 365 / 366 * 100)
     assert report.table("scenarios").loc["$a$ <i>", "uplift_final_year"] == 0
+    assert "prices** for `snow_equipment_cost_per_hour`." in report.content["answer"]
     assert "lacks temperature, which stays as observed" in report.text
     assert "<i>" not in report.html

@@ -54,6 +54,7 @@ def test_a_users_log_feeds_the_costs(built, tmp_path):
     results = report.results
     assert results["annuity_standard"] == results["annuity_adopted"] == approx(150, rel=0.15)
     assert results["first_ballast_reset_mgt"] is None
+    assert "prices** for `trains`." in report.content["answer"]
     assert "never reaches its limit" in report.text
     assert "read as million gross tonnes" in report.text
     assert "<i>" not in report.html

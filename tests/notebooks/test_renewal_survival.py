@@ -22,6 +22,7 @@ def test_the_maryland_bridges_support_no_charge(built, external):
     assert results["marginal_cost_weighted"] is results["marginal_cost_at_means"] is None
     assert "these data support no wear charge" in report.text
     assert "weigh equally" in report.text
+    assert "prices** for `renewal_cost_per_km`." in report.content["answer"]
 
 
 def test_own_costs_with_no_discounting(built, tmp_path):
@@ -41,6 +42,7 @@ def test_own_costs_with_no_discounting(built, tmp_path):
         currency="EUR",
     )
     assert report.results["forecast_cost"] == approx(1000 * report.results["forecast_km"])
+    assert "paper's prices" not in report.content["answer"]
     costs = report.table("marginal_cost")
     assert list(costs["estimate"]) == approx(list(costs["random"]))  # undiscounted, the two agree
     assert list(report.table("model_1").index) == ["intercept", "ln traffic", "$w$ <i>", "shape"]

@@ -41,6 +41,11 @@ def test_text_survives_tables(tmp_path):
     ]
 
 
+def test_a_small_p_value_is_not_shown_as_zero():
+    table = html_table(pd.DataFrame({"p": [1e-9, 0.0009, 0.001, 0.25]}), {"p": ("p", "p")})
+    assert re.findall(r">([^<>]+)</td>", table) == ["&lt;0.001", "&lt;0.001", "0.001", "0.250"]
+
+
 def test_numbers_among_text_are_saved_to_ten_digits_too(tmp_path):
     write_csv(pd.DataFrame({"mixed": ["yes", -1 / 3, None], "plain": 2 / 3}), tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_text().splitlines()[1:] == [
