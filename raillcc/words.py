@@ -49,8 +49,14 @@ def money(amount: float, currency: str, to: float | None = None) -> str:
     return f"{' to '.join(number(a / size) for a in amounts)}{word} {escape(currency)}"
 
 
+def p_number(p: float) -> str:
+    """A p-value for a table's cell."""
+    return "<0.001" if p < 0.001 else f"{p:.3f}"
+
+
 def p_value(p: float) -> str:
-    return ("p < 0.001" if p < 0.001 else f"p = {p:.3f}").replace(" ", "\u00a0")
+    """A p-value for a sentence."""
+    return f"p = {p_number(p)}".replace("= <", "< ").replace(" ", "\u00a0")
 
 
 def duration(minutes: float) -> str:

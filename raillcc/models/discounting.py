@@ -15,8 +15,3 @@ def present_value(yearly: ArrayLike, rate: ArrayLike) -> Array:
     """Discount amounts for years 1, 2, ... that lie along the last axis."""
     amounts = np.asarray(yearly, float)
     return (amounts * factors(rate, amounts.shape[-1])).sum(axis=-1)
-
-
-def equivalent_annual_cost(value: ArrayLike, rate: ArrayLike, years: int) -> Array:
-    """The level yearly payment that has this present value. It compares options of unlike lives."""
-    return np.asarray(value) / factors(rate, years).sum(axis=-1)

@@ -12,7 +12,7 @@ from raillcc.report.charts import (
 )
 from raillcc.report.report import Report
 from raillcc.report.style import as_percent, band, chart, marks, panels
-from raillcc.words import count, duration, join, money, number, p_value, percent, quote
+from raillcc.words import count, duration, join, money, number, p_number, p_value, percent, quote
 
 __all__ = [
     "Claim",
@@ -29,6 +29,7 @@ __all__ = [
     "marks",
     "money",
     "number",
+    "p_number",
     "p_value",
     "pair_map",
     "panels",

@@ -13,12 +13,11 @@ from raillcc.words import number
 Format = str | Callable[[Any], str]
 Headings = Mapping[str, str | tuple[str, Format]]
 
+_CSV_FLOAT = "%.10g"
+
 
 def html_table(frame: pd.DataFrame, headings: Headings | None = None) -> str:
-    """`headings` picks the columns, and gives each a title and perhaps a format.
-
-    A format is a function, a format specification, or "p" for a p-value.
-    """
+    """`headings` picks the columns, and gives each a title and perhaps a format."""
     headings = headings or {name: _title(name) for name in frame}
     head, columns = [], []
     for name, heading in headings.items():
@@ -58,16 +57,15 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
     safe = frame.rename(columns=_inert)
     for position, dtype in enumerate(safe.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
-            cells = safe.iloc[:, position].astype(object)
-            safe.isetitem(position, cells.map(_inert).map(_rounded))
+            safe.isetitem(position, safe.iloc[:, position].astype(object).map(_csv_cell))
     # Excel needs the mark to read anything but ASCII; other programs are happier without it.
-    text = safe.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+    text = safe.to_csv(index=False, float_format=_CSV_FLOAT, lineterminator="\n")
     path.write_text(text, encoding="ascii" if text.isascii() else "utf-8-sig", newline="")
 
 
-def _rounded(value: Any) -> Any:
+def _csv_cell(value: Any) -> Any:
     """`float_format` passes over a column that mixes numbers with text."""
-    return f"{value:.10g}" if isinstance(value, float) and not pd.isna(value) else value
+    return _CSV_FLOAT % value if isinstance(value, float) and pd.notna(value) else _inert(value)
 
 
 def _inert(value: Any) -> Any:
@@ -86,8 +84,6 @@ def _cell(value: Any, form: Format | None) -> str:
         return "–"
     if callable(form):
         return form(value)
-    if form == "p":
-        return "<0.001" if value < 0.001 else f"{value:.3f}"
     if form:
         return format(value, form).replace("-", "−").replace("%", "\u00a0%")
     if isinstance(value, bool):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from raillcc.claims import Claim
 from raillcc.report.tables import html_table, write_csv
 from raillcc.runner.markup import Markup
-from raillcc.words import duration, escape, number, percent, quote
+from raillcc.words import duration, escape, number, p_number, p_value, percent, quote
 
 awkward = (
     st.text("ab $*_`<>&[]()!\\|#~-=1.", min_size=1).map(lambda s: " ".join(s.split())).filter(bool)
@@ -42,8 +42,12 @@ def test_text_survives_tables(tmp_path):
 
 
 def test_a_small_p_value_is_not_shown_as_zero():
-    table = html_table(pd.DataFrame({"p": [1e-9, 0.0009, 0.001, 0.25]}), {"p": ("p", "p")})
+    table = html_table(pd.DataFrame({"p": [1e-9, 0.0009, 0.001, 0.25]}), {"p": ("p", p_number)})
     assert re.findall(r">([^<>]+)</td>", table) == ["&lt;0.001", "&lt;0.001", "0.001", "0.250"]
+    assert [p_value(p).split("\u00a0") for p in (0.0009, 0.25)] == [
+        ["p", "<", "0.001"],
+        ["p", "=", "0.250"],
+    ]
 
 
 def test_numbers_among_text_are_saved_to_ten_digits_too(tmp_path):
