@@ -57,12 +57,16 @@ class Alternative:
         return replace(self, curves=curves)
 
 
-def assumptions(changes: pd.DataFrame | None = None) -> pd.DataFrame:
+def assumptions(changes: pd.DataFrame | None = None, sourced: bool = False) -> pd.DataFrame:
     """Our table, with the user's rows in place of ours or added to them.
 
+    It holds round numbers. With `sourced`, published figures first replace those that have one.
     A change that names no alternative applies to all of them.
     """
     ours = pd.read_csv(DATA / "assumed" / "rams_assumptions.csv", keep_default_na=False)
+    if sourced:
+        path = DATA / "published" / "rams_lcca" / "other_sources.csv"
+        ours = assumptions(pd.read_csv(path, keep_default_na=False))
     if changes is None:
         return ours
     changes = changes.reindex(columns=ours.columns).fillna({"basis": "yours"}).fillna("")
@@ -96,7 +100,7 @@ def build(
     """The designs in the user's `inventory`, or else those in the table of assumptions."""
     for row in table.itertuples():
         _check(row.name, row.value, f"{row.name} {row.alternative} {row.component}".strip())
-    ours = assumptions()
+    ours = pd.concat([assumptions(), assumptions(sourced=True)])
     edited = (
         table[table["component"] != ""]
         .astype({"value": float})
