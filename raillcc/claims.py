@@ -5,15 +5,22 @@ from typing import Any
 
 from raillcc.words import number
 
-VERDICTS = ("reproduced", "calibrated", "differs", "needs-data")
+VERDICTS = {
+    "reproduced": "the paper's model, run on its printed inputs, gives the result",
+    "consistent": "one printed number agrees with another by plain arithmetic",
+    "calibrated": "it matches, but an input of ours was chosen to make it match",
+    "differs": "the paper's own inputs give something else",
+    "needs-data": "it cannot be checked without data or inputs that are not public",
+}
 
 
 @dataclass(frozen=True)
 class Claim:
     """`published` and `computed` are numbers, or True and False for a statement that holds or not.
 
-    `computed` is None if the check needs confidential data. `calibrated` says that the result rests
-    on an input of ours, so that a match is not a reproduction.
+    `computed` is None if the check needs confidential data. Three flags say what else it rests on:
+    mere `arithmetic` on printed numbers, an `assumed` input of ours, or one that was `calibrated`
+    to the result. An input of ours can neither reproduce a paper nor make it differ.
     """
 
     id: str
@@ -24,18 +31,25 @@ class Claim:
     tolerance: float = 0.0
     note: str = ""
     calibrated: bool = False
+    arithmetic: bool = False
+    assumed: bool = False
 
     def __post_init__(self) -> None:
-        if self.verdict != "reproduced" and not self.note:
+        if self.verdict not in ("reproduced", "consistent") and not self.note:
             raise ValueError(f"Claim {self.id!r} is {self.verdict}, and so needs a note.")
 
     @property
     def verdict(self) -> str:
         if self.computed is None:
             return "needs-data"
-        if not abs(float(self.computed) - float(self.published)) <= self.tolerance * (1 + 1e-9):
+        matches = abs(float(self.computed) - float(self.published)) <= self.tolerance * (1 + 1e-9)
+        if self.calibrated and matches:
+            return "calibrated"
+        if self.calibrated or self.assumed:
+            return "needs-data"
+        if not matches:
             return "differs"
-        return "calibrated" if self.calibrated else "reproduced"
+        return "consistent" if self.arithmetic else "reproduced"
 
     def record(self) -> dict[str, Any]:
         kept = (

@@ -4,6 +4,7 @@ import json
 from importlib import import_module
 
 import pytest
+from pytest import approx
 from support import NOTEBOOKS, ROOT
 
 from raillcc import stored
@@ -41,3 +42,12 @@ def test_files_in_format_1(tmp_path):
     assert job.notebook.name == results["notebook"] == "rams_lcca"
     assert job.parameters.items() >= results["parameters"].items()
     assert len(plan_sweep(job.notebook, folder / "grid.yaml", {}, tmp_path)) == 6
+
+
+def test_the_upgrading_parameters_give_the_released_results(built):
+    released = stored.read_results(RELEASED / "format1" / "results.json")["results"]
+    now = built("rams_lcca", sourced_inputs=False, carbon_price=100).results
+    assert {name: now[name] for name in released} == {
+        name: approx(value, rel=1e-6) if isinstance(value, float) else value
+        for name, value in released.items()
+    }

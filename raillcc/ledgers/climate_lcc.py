@@ -41,6 +41,7 @@ def _counts() -> Iterator[Claim]:
         trend.normal_two_sided(-1.11),
         5e-4 + rounding,
         "The tolerance allows for the statistic's two decimals.",
+        arithmetic=True,
     )
     yield Claim(
         "p-anderson-darling",
@@ -49,6 +50,7 @@ def _counts() -> Iterator[Claim]:
         0.086,
         trend.anderson_darling_p(2.05),
         5e-4,
+        arithmetic=True,
     )
     yield Claim(
         "table-2-total",
@@ -74,17 +76,17 @@ def _costs() -> Iterator[Claim]:
             (high - low) / 2,
             f"The tolerance spans the stated range. Over the first 18 years it is {observed:.1f}.",
         )
-    ranks = budget.costs.groupby("action").sum().rank(ascending=False).loc["Cleaning"]
+    ahead = budget.costs.groupby("action").sum().iloc[:, paper.OBSERVED_YEARS :].sum(axis=1)
     yield Claim(
         "cleaning-second",
         "Section 4.5",
-        "Cleaning is the second costliest action over 30 years",
+        "Cleaning is the second costliest action over the twelve projected years",
         True,
-        budget.shares("action").index[1] == "Cleaning",
-        note=f"In total we get {budget.shares('action').index[1].lower()} second. Cleaning is "
-        f"second from year {ranks.eq(2).idxmax()} on, which may be what is meant. The total is "
-        f"{budget.costs.to_numpy().sum() / 1e6:.1f} million SEK, or {budget.lcc / 1e6:.1f} million "
-        "at our assumed 4 %; the paper prints neither a total nor a rate.",
+        ahead.nlargest(2).index[1] == "Cleaning",
+        note="The text could also mean all 30 years, over which "
+        f"{budget.shares('action').index[1].lower()} is second. Those come to "
+        f"{budget.costs.to_numpy().sum() / 1e6:.1f} million SEK undiscounted; the paper prints "
+        "neither a total nor a discount rate.",
     )
 
 
@@ -96,6 +98,7 @@ def _weather() -> Iterator[Claim]:
         6.699,
         np.exp(paper.COEF["precipitation"]),
         5e-4,
+        arithmetic=True,
     )
     alone = paper.weather_ratio(paper.TABLE_7["example"])
     yield Claim(
@@ -137,16 +140,20 @@ def _uplifts() -> Iterator[Claim]:
             printed,
             row["uplift_final_year"],
             5e-4,
-            f"At 4 %, it is {100 * row['uplift_projection_years']:.1f} % over years 19 to 30, and "
-            f"{100 * row['uplift_whole_life']:.1f} % over all 30.",
+            f"Over years 19 to 30, at our 4 %, it is {100 * row['uplift_projection_years']:.1f} %.",
+            arithmetic=True,
         )
+    plain, steep = (paper.budget(rate=rate).scenarios().mean() for rate in (0, 0.1))
     yield Claim(
         "uplift-life-cycle",
         "Abstract",
-        "The uplift in life-cycle cost, by Eq. 7, averaged over scenarios",
+        "Future scenarios raise the cost by about 11 %: Eq. 7 over the twelve projected years, "
+        "averaged over the scenarios",
         0.11,
-        table["uplift_whole_life"].mean(),
-        0.005,
-        "Table 8 leaves the first 18 years unchanged. With no discounting at all the uplift would "
-        f"be {100 * paper.budget(rate=0).scenarios()['uplift_whole_life'].mean():.1f} %.",
+        plain["uplift_projection_years"],
+        0.01,
+        "We allow one point for “about”, since the paper's own five figures run from 10.7 to "
+        "11.6 %. It prints no discount rate, so we use none; at 10 % the uplift is "
+        f"{100 * steep['uplift_projection_years']:.1f} %. Counting the 18 past years too, which no "
+        f"scenario can change, would make it {100 * plain['uplift_whole_life']:.1f} %.",
     )

@@ -1,16 +1,17 @@
 """The claims of Ait-Ali et al. (2024)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from raillcc.claims import Claim
 from raillcc.models import crossing
 from raillcc.models.crossing import paper
-from raillcc.models.crossing.paper import KIMSTAD, LIFE_YEARS, RATE, TABLE_5, TABLE_7
+from raillcc.models.crossing.paper import LIFE_YEARS, RATE, TABLE_5, TABLE_7
 from raillcc.stats.trend import normal_two_sided
 
-_ASSUMED = "It rests on the spreadsheet's levels, and on our guess at the paths that work cancels."
+_ASSUMED = "The levels of both hazards are from a draft spreadsheet, and are not the final ones."
 
 
 def claims() -> list[Claim]:
@@ -65,6 +66,7 @@ def _regressions() -> Iterator[Claim]:
             printed,
             normal_two_sided(coef / se),
             5e-4,
+            arithmetic=True,
         )
     coef, se = TABLE_5.loc["type: EV-60E", ["corrective", "corrective_se"]]
     yield Claim(
@@ -75,17 +77,19 @@ def _regressions() -> Iterator[Claim]:
         coef + 1.96 * se,
         0.002,
         "The tolerance is the rounding of the coefficient and its error.",
+        arithmetic=True,
     )
     zero, slope = TABLE_5.loc[["no preventive yet", "ln preventive count"], "corrective"]
     yield Claim(
         "preventive-helps",
         "Section 8.1",
-        "More preventive work means less corrective work",
+        "Each further preventive activity goes with less corrective work",
         True,
-        bool(zero > 0 > slope),
-        note="It holds once there has been one activity. The first multiplies the hazard by "
-        f"{np.exp(-zero):.1f}, and it "
-        f"takes {np.ceil(np.exp(zero / slope)):.0f} to get back below the start.",
+        bool(slope < 0),
+        note="That is the coefficient of ln(count), which applies from the first activity on. The "
+        f"first itself goes with {np.exp(-zero):.1f} times the hazard of a crossing that has "
+        f"needed none, and it takes {np.ceil(np.exp(zero / slope)):.0f} to get back below that.",
+        arithmetic=True,
     )
     bare = np.exp(
         TABLE_5["preventive"][["intercept", "type: EV-60E"]].sum()
@@ -104,22 +108,26 @@ def _regressions() -> Iterator[Claim]:
 
 
 def _table_7() -> Iterator[Claim]:
-    hazards, prices = paper.hazards(), paper.prices()
-    ours = crossing.annuity_parts(hazards.activities(LIFE_YEARS), prices, RATE)
-    paths, printed = crossing.path_costs(paper.TRAINS), TABLE_7["standard"]
-    hour, excess = crossing.closure_per_hour(paper.TRAINS), ours["annuity"] / printed["annuity"] - 1
+    activities = paper.hazards().activities(LIFE_YEARS)
+    prices, printed = paper.prices(preventive_paths=paper.SPREADSHEET_PATHS), TABLE_7["standard"]
+    ours, chosen = (crossing.annuity_parts(activities, p, RATE) for p in (prices, paper.prices()))
+    paths, hour = crossing.path_costs(paper.TRAINS), crossing.closure_per_hour(paper.TRAINS)
     notes = {
-        "maintenance": f"The cause is unknown. {_ASSUMED}",
-        "preventive closures": f"We assume one freight path, at {paths['freight']:,.0f} by Eq. 6. "
-        f"An intercity path is {paths['intercity']:,.0f}, and a commuter {paths['commuter']:,.0f}.",
+        "maintenance": _ASSUMED,
+        "preventive closures": "The paper does not say how work cancels trains. Ours uses the "
+        f"spreadsheet's rule, {paper.SPREADSHEET_PATHS:.3f} freight paths at "
+        f"{paths['freight']:,.0f} by Eq. 6. One whole path gives "
+        f"{chosen['preventive closures']:,.0f}.",
         "corrective closures": f"We assume 1.25 hours of average traffic, at {hour:,.0f} an hour.",
         "delays": f"Eq. 7 gives {prices.delay:,.0f} for each corrective activity. Table 6's "
         "riderships equal the spreadsheet's hourly values of delay; the spreadsheet's own loads "
-        f"give {paper.prices(paper.SPREADSHEET_TRAINS).delay:,.0f}. Neither explains the gap.",
+        f"give {paper.prices(paper.SPREADSHEET_TRAINS).delay:,.0f}. {_ASSUMED}",
         "renewal": "The renewal cost over 2014 to 2024, or 99 MGT: 11 years, though the text says "
         "10. So the annuity is present value over years.",
-        "annuity": f"Ours is only {100 * excess:.1f} % higher, because the parts' gaps partly "
-        f"cancel. {_ASSUMED} We read Eq. 5's (1 + τ) as (1 + r).",
+        "annuity": "Table 7 cannot be rebuilt from what is public. Ours uses the spreadsheet's "
+        f"closure rule. One whole path for each preventive activity gives {chosen['annuity']:,.0f}"
+        ", but we chose that with Table 7 in view. Both carry Model 2 on to year 11, and read "
+        "Eq. 5's (1 + τ) as (1 + r).",
     }
     for part, note in notes.items():
         yield Claim(
@@ -130,35 +138,39 @@ def _table_7() -> Iterator[Claim]:
             ours[part],
             0.5,
             note,
-            calibrated=part != "renewal",
+            arithmetic=part == "renewal",
+            assumed=part != "renewal",
         )
-    adopted = crossing.annuity_parts(hazards.activities(LIFE_YEARS, history=KIMSTAD), prices, RATE)
-    gap = prices.renewal / (LIFE_YEARS - 1) - ours["renewal"]
+    readings = paper.equal_lives()
+    lead, level = readings["adopted"] - readings["standard"], readings.iloc[1]
     yield Claim(
         "same-life",
         "Table 7",
         "The adopted mix: renewal, over the same life",
         TABLE_7.loc["renewal", "adopted"],
-        adopted["renewal"],
+        ours["renewal"],
         0.5,
         "The paper divides by 10 years here and by 11 for the standard mix. That alone is "
-        f"{gap:,.0f}, more than the standard mix's printed lead of "
-        f"{TABLE_7.loc['annuity', 'adopted'] - printed['annuity']:,.0f}.",
+        f"{np.ptp(TABLE_7.loc['renewal']):,.0f}, more than the standard mix's printed lead of "
+        f"{lead['as printed']:,.0f}.",
+        arithmetic=True,
     )
     yield Claim(
         "standard-cheaper",
         "Section 7.3",
         "The standard mix is cheaper than the adopted one",
         True,
-        bool(ours["annuity"] < adopted["annuity"]),
-        note=f"Over the same life ours are {ours['annuity']:,.0f} and {adopted['annuity']:,.0f}. "
-        + _ASSUMED,
-        calibrated=True,
+        bool((lead.drop("as printed") > 0).any()),
+        note="Table 7's own numbers reverse this, narrowly, once the lives are put on an equal "
+        f"footing. As equivalent annual costs they are {level['standard']:,.0f} for the standard "
+        f"mix and {level['adopted']:,.0f} for the adopted. With one divisor for both renewals, the "
+        f"adopted mix leads by {-lead.iloc[-1]:,.0f}.",
+        arithmetic=True,
     )
 
 
 def _decisions() -> Iterator[Claim]:
-    hazards, prices = paper.hazards(), paper.prices()
+    hazards, prices = paper.hazards(), paper.prices(preventive_paths=paper.SPREADSHEET_PATHS)
     scales = np.linspace(0.5, 1.5, 11)
     costs = crossing.yearly_costs(hazards.activities(LIFE_YEARS, scales), prices).sum(axis=0)
     annuity = crossing.by_life(costs, RATE)[0][:, -1]
@@ -169,8 +181,8 @@ def _decisions() -> Iterator[Claim]:
         0.05,
         1 - annuity[2] / annuity[5],
         0.005,
-        f"Less is cheaper for us too, but by more. {_ASSUMED}",
-        calibrated=True,
+        f"Less is cheaper for us too, with the spreadsheet's closure rule. {_ASSUMED}",
+        assumed=True,
     )
     yield Claim(
         "best-factor",
@@ -180,18 +192,26 @@ def _decisions() -> Iterator[Claim]:
         scales[annuity.argmin()] - 1,
         0.05,
         "Ours is the end of the range: in Model 2 a crossing with no preventive work yet has a low "
-        "hazard.",
-        calibrated=True,
+        "hazard. The paper does not say how it fed a changed count into that model.",
+        assumed=True,
     )
-    surface = crossing.cost_surface(hazards, prices, RATE, np.ones(1), 80).iloc[0]
+    held = replace(hazards, held_after=paper.OBSERVED_YEARS)
+    (rule, lowest), (rule_chosen, lowest_chosen) = (
+        (
+            crossing.paper_rule(crossing.yearly_costs(held.activities(60), p), RATE)[1],
+            crossing.cost_surface(held, p, RATE, np.ones(1), 60).iloc[0].idxmin(),
+        )
+        for p in (prices, paper.prices())
+    )
     yield Claim(
         "economic-life",
         "Section 7.3",
-        "The economic life, in years",
+        "The life at which upkeep overtakes renewal, in years",
         10,
-        surface.idxmin(),
+        rule,
         1,
-        "Ours minimises the equivalent annual cost, far beyond the five years of data. The paper "
-        "compares annuity with renewal cost instead. The curve is flat: 10 years costs "
-        f"{100 * (surface[10] / surface.min() - 1):.0f} % more. The tolerance allows for 10 or 11.",
+        "Ours is the rule of Figure 17, with the spreadsheet's closure rule; one whole path gives "
+        f"{rule_chosen}. The equivalent annual cost is lowest at {lowest} and {lowest_chosen} "
+        f"years, on a flat curve. {_ASSUMED}",
+        assumed=True,
     )

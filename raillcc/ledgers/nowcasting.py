@@ -37,8 +37,9 @@ def _tests() -> Iterator[Claim]:
         rounding = abs(p(statistic + 0.005, df) - p(statistic, df))
         note = "The tolerance allows for the statistic's two decimals." if rounding > 5e-4 else ""
         statement = f"p-value of {TEST_NAMES[test]}, from its statistic"
+        ours, tolerance = p(statistic, df), 5e-4 + rounding
         yield Claim(
-            f"p-{test}", "Table 1", statement, printed, p(statistic, df), 5e-4 + rounding, note
+            f"p-{test}", "Table 1", statement, printed, ours, tolerance, note, arithmetic=True
         )
 
 
@@ -54,7 +55,8 @@ def _estimates() -> Iterator[Claim]:
                 printed[i],
                 limits[i],
                 digit + abs(shifted[i] - limits[i]),
-                "On the log scale, within the rounding of the estimate and its error." * (i == 0),
+                "On the log scale, within the rounding of the estimate and its error.",
+                arithmetic=True,
             )
     yield Claim(
         "failure-count",
@@ -131,8 +133,9 @@ def _table_2() -> Iterator[Claim]:
         printed[-1],
         float(paper.failure_probability(NOW, NOW + HORIZON, SHAPE, SCALE)),
         5e-7,
-        "Table 2 also counts the time since the last failure, in which none occurred. Under the "
-        "paper's model all 18 switches have our value.",
+        "Table 2 is what its title says: the chance of failing from the last failure on. Section "
+        "5 offers it for the next 200 hours, but it also counts the time since that failure, in "
+        "which none occurred. Under the paper's model all 18 switches have our value.",
     )
 
 
@@ -144,15 +147,6 @@ def _text() -> Iterator[Claim]:
         13,
         len(paper.TABLE_2),
         note="The same section later says 18, as do Table 2 and Bartlett's degrees of freedom.",
-    )
-    yield Claim(
-        "all-significant",
-        "Section 4.2",
-        "Trend tests that are significant at 5 %",
-        5,
-        int((TESTS["p"].drop("bartlett") < 0.05).sum()),
-        note="The text calls them all significant and cites Anderson-Darling, so it may mean "
-        "only that test.",
     )
     for id_, source, statement, value in (
         ("estimates", "Table 1", "The shape and the test statistics, from the log", SHAPE),

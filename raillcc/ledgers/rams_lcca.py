@@ -7,9 +7,11 @@ import numpy as np
 from raillcc.claims import Claim
 from raillcc.models import rams
 
+SWEDISH_CARBON_PRICE = 205  # EUR a tonne; data/README.md has its source
+
 
 def claims() -> list[Claim]:
-    designs = rams.build(rams.assumptions())
+    designs = rams.build(rams.assumptions(sourced=True))
     plotted = Claim(
         "figures",
         "Figures 3 to 6",
@@ -22,7 +24,8 @@ def claims() -> list[Claim]:
 
 
 def _conclusion(id_: str, source: str, statement: str, holds: object, note: str) -> Claim:
-    return Claim(id_, source, statement, True, bool(holds), note=note, calibrated=True)
+    """Whether it holds or not on our inputs, it is not checked on the paper's."""
+    return Claim(id_, source, statement, True, bool(holds), note=f"Ours: {note}", assumed=True)
 
 
 def _indicator(designs: list[rams.Alternative]) -> Iterator[Claim]:
@@ -31,13 +34,15 @@ def _indicator(designs: list[rams.Alternative]) -> Iterator[Claim]:
         for design in designs
     )
     leads = [s["ori"].mean() - b["ori"].mean() for b, s in zip(ballasted, slab, strict=True)]
-    yield _conclusion(
+    yield Claim(
         "slab-indicator",
         "Abstract",
         "Slab track has the higher indicator",
-        min(leads) > 0,
-        f"Its mean is higher by {min(leads):.2f} to {max(leads):.2f} in the four cases. Like the "
-        "paper, we assumed that it wears more slowly, so this is no independent check.",
+        True,
+        bool(min(leads) > 0),
+        note=f"Its mean is higher by {min(leads):.2f} to {max(leads):.2f} in the four cases. "
+        "Like the paper, we assumed that it wears more slowly, so this is no independent check.",
+        calibrated=True,
     )
     swings = [np.ptp(life["ori"]) for life in ballasted[:3]]
     yield _conclusion(
@@ -45,16 +50,17 @@ def _indicator(designs: list[rams.Alternative]) -> Iterator[Claim]:
         "Results",
         "Ballasted track's indicator swings more with more traffic",
         swings == sorted(swings),
-        f"Its range is {', '.join(f'{swing:.2f}' for swing in swings)} at 6, 10 and 20 MGT.",
+        f"its range is {', '.join(f'{swing:.2f}' for swing in swings)} at 6, 10 and 20 MGT.",
     )
     drops = (slab[0] - slab[3]).mean()[rams.COMPONENTS]
-    yield _conclusion(
+    yield Claim(
         "speed-safety",
         "Results",
         "Speed acts mainly on safety",
+        True,
         drops.idxmax() == "safety",
-        f"Going from 200 to 300 km/h lowers it by {drops['safety']:.2f}. This holds by "
-        "construction: speed enters no other equation.",
+        note="This follows from the equations, whatever the inputs: speed enters no other.",
+        arithmetic=True,
     )
 
 
@@ -69,23 +75,28 @@ def _breakeven(designs: list[rams.Alternative]) -> Iterator[Claim]:
         "Abstract",
         "The break-even comes late, which we take as after 20 years or more",
         20 <= min(years) < np.inf,
-        f"The earliest of the four cases' is in year {min(years)}.",
+        f"the earliest of the four cases' is in year {min(years)}.",
     )
     yield _conclusion(
         "sooner-with-traffic",
         "Results",
         "More traffic brings the break-even sooner",
-        years[0] > years[1] > years[2],
-        "The curves first cross {} at 6 MGT, {} at 10 and {} at 20.".format(*words),
+        years[0] >= years[1] >= years[2] and years[0] > years[2],
+        "the curves first cross {} at 6 MGT, {} at 10 and {} at 20.".format(*words),
     )
     cheaper = sum(result.ends_cheaper for result in results)
+    priced = (
+        rams.totals(designs, rams.Case(*case, carbon_price=SWEDISH_CARBON_PRICE))
+        for case in rams.PAPER_CASES
+    )
+    at_price = sum(each["slab"] < each["ballasted"] for each in priced)
     yield _conclusion(
         "slab-long-run",
         "Conclusions",
         "Slab track is cheaper in the long run",
         cheaper == len(results),
-        f"After {rams.Case().years} years it is in {cheaper} of the four cases. The factor v "
-        "weighs its carbon heavily, and its renewal at 60 years undoes an earlier lead.",
+        f"after {rams.Case().years} years it is in {cheaper} of the four cases with the factor v, "
+        f"and in {at_price} with carbon at {SWEDISH_CARBON_PRICE} EUR a tonne.",
     )
 
 
@@ -97,7 +108,7 @@ def _parts(designs: list[rams.Alternative]) -> Iterator[Claim]:
         "Conclusions",
         "The design that is cheaper to build can cost its agency more in the end",
         agency["ballasted"] > agency["slab"],
-        f"At 10 MGT: {agency['ballasted']:.2f} million for ballast, {agency['slab']:.2f} for slab.",
+        f"at 10 MGT, {agency['ballasted']:.2f} million for ballast, {agency['slab']:.2f} for slab.",
     )
     carbon = table["construction_carbon"]
     yield _conclusion(

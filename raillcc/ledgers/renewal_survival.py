@@ -19,11 +19,12 @@ def claims() -> list[Claim]:
 
 def _sample() -> Iterator[Claim]:
     censored = GROUP_MEANS.loc["n", "censored"] / paper.N
-    yield Claim(
-        "censored", "Section 3", "Share of segments that are censored", 0.872, censored, 5e-4
-    )
-    yield Claim("mean-age", "Section 3", "Mean age, from Tables 1 and 2", 26, MEANS["age"], 0.5)
-    yield Claim("welded", "Section 3", "Share with welded rails", 0.82, MEANS["welded"], 5e-3)
+    for id_, statement, printed, ours, tolerance in (
+        ("censored", "Share of segments that are censored", 0.872, censored, 5e-4),
+        ("mean-age", "Mean age, from Tables 1 and 2", 26, MEANS["age"], 0.5),
+        ("welded", "Share with welded rails", 0.82, MEANS["welded"], 5e-3),
+    ):
+        yield Claim(id_, "Section 3", statement, printed, ours, tolerance, arithmetic=True)
 
 
 def _fit() -> Iterator[Claim]:
@@ -38,6 +39,7 @@ def _fit() -> Iterator[Claim]:
                 -2 * FIT.loc["loglik", model] + charge * k,
                 0.015,
                 "The tolerance is the rounding of both printed numbers.",
+                arithmetic=True,
             )
     null = FIT.loc["loglik", "model_1"] - FIT.loc["lr", "model_1"] / 2
     yield Claim(
@@ -48,6 +50,7 @@ def _fit() -> Iterator[Claim]:
         2 * (FIT.loc["loglik", "model_2"] - null),
         0.03,
         "The tolerance is the rounding of four printed numbers.",
+        arithmetic=True,
     )
     yield Claim(
         "elasticity",
@@ -115,9 +118,9 @@ def _costs() -> Iterator[Claim]:
     yield Claim(
         "random-intervals",
         "Section 6",
-        "Random later intervals change little, which we take as under 10 %",
+        "Random later intervals would not change the cost dramatically",
         True,
         abs(change) < 0.1,
-        note=f"They change the cost by {100 * change:+.1f} %.",
-        calibrated=True,
+        note=f"At the means they change it by {100 * change:+.1f} %. We allow 10 %, which is less "
+        "than the standard error of the paper's weighted mean.",
     )

@@ -103,7 +103,7 @@ Change = Annotated[Number, Field(ge=-1, le=10)]
 Text = str
 Names = list[str]
 SomeNames = list[str] | None
-LifeMeasure = Literal["scale", "mean"]
+LifeMeasure = Literal["scale", "mean", None]
 Counts = Annotated[
     list[Annotated[Whole, Field(ge=0, le=1000)]], Field(max_length=limits.HORIZON_YEARS)
 ]

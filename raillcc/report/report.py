@@ -169,7 +169,8 @@ class Report:
         self._content["claims"] = [claim.record() for claim in claims]
         tally = Counter(claim.verdict for claim in claims)
         counts = join(f"{tally[verdict]} `{verdict}`" for verdict in VERDICTS if tally[verdict])
-        _show("table-caption", f"**{len(claims)} claims:** {counts}.", table="claims")
+        key = " ".join(f"*{name}*: {VERDICTS[name]}." for name in VERDICTS if tally[name])
+        _show("table-caption", f"**{len(claims)} claims:** {counts}. {key}", table="claims")
         _html(ledger_html(claims))
         self.save("claims", pd.DataFrame(self._content["claims"]))
 

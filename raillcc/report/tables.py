@@ -75,7 +75,7 @@ def _inert(value: Any) -> Any:
 
 
 def _title(name: Any) -> str:
-    text = str(name).replace("_", " ")
+    text = {"se": "standard error", "coef": "coefficient"}.get(name, str(name).replace("_", " "))
     return text[:1].upper() + text[1:]
 
 

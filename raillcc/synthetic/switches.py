@@ -4,14 +4,18 @@ The shape, the scale and the length of the log are the paper's. So are the winte
 commonest pairs of labels, and the 90 % of repairs done in two hours. Every share is our invention.
 """
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 
 from raillcc.log import YEAR, Clock, Log
 from raillcc.models.nowcast import paper
+from raillcc.stats.arrays import Array
 
 THETA = 0.5  # the variance of the switches' frailty
 WINTER_EXCESS = 0.5
+_PEAK = (1 + WINTER_EXCESS) / (1 + WINTER_EXCESS / 3)  # the winter rate against the mean
 ROUTES = {
     "main line": ["S01", "S02", "S03", "S04"],
     "loop": ["S01", "S05", "S06", "S07", "S04"],
@@ -42,10 +46,9 @@ def switch_log(seed: int, n_assets: int = 60, theta: float = THETA, span: float 
     frailty = rng.gamma(1 / theta, theta, n_assets) if theta else np.ones(n_assets)
 
     # Draw at the winter rate all year, then thin the other eight months.
-    peak = (1 + WINTER_EXCESS) / (1 + WINTER_EXCESS / 3)
-    counts = rng.poisson(frailty * peak * (span / paper.SCALE) ** paper.SHAPE)
+    counts = rng.poisson(frailty * _PEAK * (span / paper.SCALE) ** paper.SHAPE)
     time = span * rng.random(counts.sum()) ** (1 / paper.SHAPE)
-    winter = (time / YEAR + 1 / 12) % 1 < 1 / 3  # December to March
+    winter = _is_winter(time)
     kept = winter | (rng.random(len(time)) < 1 / (1 + WINTER_EXCESS))
     time, winter = time[kept], winter[kept]
 
@@ -61,3 +64,17 @@ def switch_log(seed: int, n_assets: int = 60, theta: float = THETA, span: float 
     assets = pd.DataFrame(window | {"frailty": frailty}, names)
     clock = Clock(pd.Timestamp("2013-01-01"))
     return Log(events.sort_values("time", ignore_index=True), assets, span, clock, registered=True)
+
+
+def true_risks(log: Log, routes: Mapping[str, Sequence[str]], minutes: float) -> pd.Series:
+    """Each route's real chance of trouble in the minutes after a `switch_log` ends."""
+    edges = log.span + np.linspace(0, minutes, 2001)
+    season = _PEAK / np.where(_is_winter(edges[1:]), 1, 1 + WINTER_EXCESS)
+    average = season @ np.diff((edges / paper.SCALE) ** paper.SHAPE)
+    frailty = {name: log.assets["frailty"][list(set(on))].sum() for name, on in routes.items()}
+    return -np.expm1(-average * pd.Series(frailty))
+
+
+def _is_winter(minutes: Array) -> Array:
+    """December to March."""
+    return (minutes / YEAR + 1 / 12) % 1 < 1 / 3

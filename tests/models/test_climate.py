@@ -6,7 +6,7 @@ import pytest
 import statsmodels.api as sm
 from pytest import approx
 
-from raillcc import InputError, bundle
+from raillcc import InputError, bundle, stats
 from raillcc.ledgers.climate_lcc import claims
 from raillcc.log import DAY, HOUR, YEAR, Clock, Log
 from raillcc.models import climate
@@ -42,7 +42,12 @@ def test_the_independently_recomputed_figures():
     ]
     assert shares == approx([34.4, 36.2, 16.3, 14.8], abs=0.05)
     assert ledger["worked-example"].computed == approx(0.1194, abs=5e-5)
-    assert ledger["uplift-life-cycle"].verdict == "differs"
+    assert ledger["uplift-life-cycle"].verdict == "reproduced"
+    assert ledger["uplift-SSP2-4.5"].verdict == "consistent"
+    past = budget.until(18).lcc
+    assert budget.ahead == approx((budget.lcc - past) * 1.04**18)
+    level = budget.costs[18].sum() * (1 - 1.04**-12) / 0.04
+    assert budget.ahead_without_trend == approx(level)
     assert paper.threshold_effect() < 0.02
 
 
@@ -207,3 +212,28 @@ def test_projections_are_measured_from_their_own_past_and_filled():
 def test_too_little_overlap_is_refused():
     with pytest.raises(InputError, match="cover the same time"):
         climate.Exposure(LOG.only(LOG.events["time"] < YEAR / 1000), WEATHER, climate.Terms())
+
+
+def test_a_log_with_no_climatic_words_has_an_unknown_share():
+    log, rates = one_cell(np.arange(1.0, 41), action=["oil", "dig"] * 20), climate.Rates()
+    cells = climate.fit_cells(log, 480, 60, 0.05).table
+    words = pd.DataFrame({"keyword": ["snow"], "category": ["winter"]})
+    for causes, share in ((["wear"] * 40, None), (["snow"] * 10 + ["wear"] * 30, 0.25)):
+        events = log.events.assign(cause=causes)
+        category = climate.classify(events, words)
+        assert climate.climatic_share(climate.cost_shares(events, category, cells, rates)) == share
+    split = climate.action_shares(events, category, cells, rates)
+    assert split.loc["oil"].tolist() == [5 / 40, 15 / 40]
+
+
+def test_the_homogeneous_group_leaves_out_the_assets_of_another_shape():
+    rng, shapes = np.random.default_rng(1), np.r_[[1.5] * 9, 0.5, 0.5, 5]
+    fleet = synthetic.fleet(WEATHER.stations, SPAN, size=13)
+    times = SPAN * rng.random((12, 60)) ** (1 / shapes[:, None])
+    events = pd.DataFrame({"asset": fleet.assets.index[:12].repeat(60), "time": times.ravel()})
+    log = Log(events.sort_values("time"), fleet.assets, SPAN, Clock(), True)
+    group = climate.homogeneous_group(log, 0.01)
+    assert list(group.assets.index) == list(fleet.assets.index[:9])
+    assert stats.fit_power_law(group.histories()).shape == approx(1.5, rel=0.1)
+    with pytest.raises(InputError, match="no two assets"):
+        climate.homogeneous_group(log.only(log.events["asset"] > "S0010"), 0.01)

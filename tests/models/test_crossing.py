@@ -42,17 +42,32 @@ def test_the_independently_recomputed_figures():
     parts = crossing.annuity_parts(HAZARDS.activities(11), PRICES, 0.04)
     assert list(parts[:6]) == approx([14_394, 15_507, 9_277, 4_478, 29_084, 72_740], abs=3)
     ledger = {claim.id: claim for claim in claims()}
-    assert (ledger["economic-life"].computed, ledger["saving"].computed) == (
-        33,
-        approx(0.1, abs=0.005),
-    )
+    assert ledger["table-7-annuity"].computed == approx(63_869, abs=1)
     assert ledger["first-reset"].verdict == "calibrated"
-    table_7 = [
-        claim.id
-        for claim in ledger.values()
-        if claim.source == "Table 7" and claim.verdict != "differs"
+    differs = [claim.id for claim in ledger.values() if claim.verdict == "differs"]
+    assert differs == ["same-life", "standard-cheaper"]
+    assert list(paper.equal_lives().iloc[1]) == approx([84_928, 86_178], abs=1)
+
+
+def test_holding_the_multiplier_where_the_data_end():
+    held = replace(HAZARDS, held_after=5)
+    lives = [
+        crossing.cost_surface(h, PRICES, 0.04, np.ones(1), 60).iloc[0] for h in (HAZARDS, held)
     ]
-    assert table_7 == ["table-7-renewal"]
+    assert [costs.idxmin() for costs in lives] == [33, 14]
+    annuity = crossing.annuity_parts(held.activities(11), PRICES, 0.04)["annuity"]
+    assert annuity == approx(72_863, abs=1)
+    assert list(HAZARDS.activities(33)[1, [9, 32]]) == approx([0.030, 0.011], abs=5e-4)
+    assert (np.diff(held.activities(60)[1]) > 0).all()
+    assert held.activities(5) == approx(HAZARDS.activities(5))
+
+
+def test_the_papers_rule_by_hand():
+    costs = np.zeros((5, 4))
+    costs[0], costs[4, 0] = [10, 40, 160, 0], 50
+    table, life = crossing.paper_rule(costs, 1.0)
+    assert (list(table["upkeep"]), life) == (approx([10, 15, 70 / 3, 17.5]), 3)
+    assert crossing.paper_rule(costs[:, :2], 1.0)[1] is None
 
 
 @given(st.floats(0, 3000), st.integers(0, 3))

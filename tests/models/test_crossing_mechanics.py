@@ -80,3 +80,10 @@ def test_extremes():
         crossing.wear_out(crossing.Track(speed=300 / 3.6))
     with pytest.raises(InputError, match="whole panel sinks"):
         crossing.wear_out(crossing.Track(bearing_area=0.02))
+
+
+def test_a_tenth_more_or_less_of_one_constant_moves_the_first_reset():
+    moved = crossing.first_resets(TRACK)
+    assert (moved.size, moved.min(axis=None), moved.max(axis=None)) == approx(
+        (18, 26.6, 44.9), 2e-3
+    )

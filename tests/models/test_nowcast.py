@@ -28,7 +28,8 @@ def test_the_ledger_holds_the_independently_recomputed_figures():
         ("forward-probability", 0.0513, "differs"),
     ]:
         assert (ledger[name].computed, ledger[name].verdict) == (approx(value, abs=5e-4), verdict)
-    assert {c.verdict for name, c in ledger.items() if name.startswith("p-")} == {"reproduced"}
+    assert {c.verdict for name, c in ledger.items() if name.startswith("p-")} == {"consistent"}
+    assert "all-significant" not in ledger
     assert ledger["table-2-refitted"].verdict == "calibrated"
     assert paper.fit_behind_table_2() == approx((0.9, 162_980), rel=1e-4)
     assert paper.refit(paper.NOW).scale == approx(139_750, rel=1e-4)
@@ -114,3 +115,24 @@ def test_simulated_downtime_has_the_compound_poisson_moments():
     assert (totals.mean(), totals.var()) == approx(
         (count * 80, count * np.mean(repairs**2)), rel=0.04
     )
+
+
+def test_a_routes_true_risk_matches_longer_logs():
+    # One seed draws the same frailties whatever the span, so a longer log shows the future.
+    month, routes = 30 * 1440, {"both": ["S01", "S02"]}
+    truth, happened = [], []
+    for seed in range(400):
+        truth.append(switches.true_risks(switches.switch_log(seed, 2), routes, month)["both"])
+        later = switches.switch_log(seed, 2, span=paper.NOW + month)
+        happened.append((later.events["time"] > paper.NOW).any())
+    assert np.mean(truth) == approx(np.mean(happened), abs=0.045)
+
+
+def test_the_chance_of_being_safest_means_what_it_says():
+    sure, right = [], []
+    for seed in range(150):
+        log = switches.switch_log(seed)
+        risks = nowcast.route_risks(nowcast.Forecaster(log).table(12e3), switches.ROUTES, 256, 1)
+        sure.append(risks["safest"].iloc[0])
+        right.append(switches.true_risks(log, switches.ROUTES, 12e3).idxmin() == risks.index[0])
+    assert np.mean(right) == approx(np.mean(sure), abs=0.06)

@@ -168,6 +168,7 @@ def test_the_designs_tie_at_each_threshold():
     )
     for costs_ in (
         rams.totals([BALLASTED, dearer], case),
+        rams.totals(DESIGNS, replace(case, traffic_mgt=flip["flip_traffic_mgt"])),
         rams.totals(DESIGNS, replace(case, carbon_price=flip["flip_carbon_price"])),
     ):
         assert costs_["slab"] == approx(costs_["ballasted"])
@@ -195,4 +196,13 @@ def test_bad_assumptions(values, message):
 
 def test_every_input_has_a_unit_and_a_basis_and_nothing_is_called_reproduced():
     assert (rams.assumptions()[["unit", "basis"]] != "").all(axis=None)
-    assert {claim.verdict for claim in claims()} == {"calibrated", "differs", "needs-data"}
+    assert {claim.verdict for claim in claims()} == {"calibrated", "consistent", "needs-data"}
+
+
+def test_the_sourced_inputs_give_their_sources_figures_back():
+    ballasted, slab = rams.build(rams.assumptions(sourced=True))
+    track = ballasted.inventory.loc[["rails", "sleepers", "fastenings", "ballast"]]
+    assert 1.15 * track["quantity"] @ track["unit_cost"] / 2000 * 10.8043 == approx(7031, rel=1e-3)
+    # Klimatkalkyl's total for a track-kilometre was not used, so it checks the parts that were.
+    assert track["quantity"] @ track["co2e_kg_per_unit"] / 2 == approx(467_395, rel=0.15)
+    assert slab.values["maintenance_cost"] / ballasted.values["maintenance_cost"] == 0.5

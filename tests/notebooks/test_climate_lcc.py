@@ -8,6 +8,8 @@ def test_the_default_is_the_papers_budget(built):
     results = report.results
     assert results["lcc_baseline_low"] < results["lcc_baseline"] < results["lcc_baseline_high"]
     assert results["lcc_baseline"] == approx(58.8e6, abs=0.05e6)
+    assert results["lcc_ahead_low"] < results["lcc_ahead"] < results["lcc_ahead_high"]
+    assert "+11.1\u00a0% to +12.2\u00a0%" in report.content["answer"]
     final = report.table("scenarios")["uplift_final_year"]
     assert list(final) == approx([0.112, 0.108, 0.116, 0.116, 0.107], abs=5e-4)
     share = report.table("method_comparison")["of_truth"]
@@ -17,7 +19,7 @@ def test_the_default_is_the_papers_budget(built):
 
 def test_the_dutch_log_with_its_weather(built, dutch, external):
     weather = external / "data" / "netherlands" / "etmgeg_348.txt"
-    report = built("climate_lcc", **dutch, weather=weather)
+    report = built("climate_lcc", **dutch, weather=weather, homogeneous_group=True)
     assert list(report.table("weather_effects")["coef"]) == approx(
         [-0.03477, -0.01207, -0.2150], 5e-4
     )
@@ -26,6 +28,9 @@ def test_the_dutch_log_with_its_weather(built, dutch, external):
     results = report.results
     assert (results["weather_shape"], results["weather_dispersion"]) == approx((0.9391, 2.66), 1e-3)
     assert list(report.table("scenarios").index) == [f"{n} °C warmer" for n in (1, 2, 4)]
+    assert results["climatic_cost_share"] is None
+    assert 2 <= len(report.table("group_assets")) < 95
+    assert len(report.table("group_cox")) == 3
     assert "The response is U-shaped" in report.text
     assert "beyond anything observed" in report.content["warnings"][0]
 
@@ -55,6 +60,7 @@ def test_a_short_bare_log_with_projections_and_other_rates(built, tmp_path):
         warming_degrees=-3,
     )
     assert report.results["lcc_baseline"] == approx(3 * 80 * 365 / 366 * 100)
+    assert report.results["lcc_ahead"] == approx(2 * 80 * 365 / 366 * 100)
     assert report.table("scenarios").loc["$a$ <i>", "uplift_final_year"] == 0
     assert "prices** for `snow_equipment_cost_per_hour`." in report.content["answer"]
     assert "lacks temperature, which stays as observed" in report.text

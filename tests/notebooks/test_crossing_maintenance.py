@@ -11,7 +11,12 @@ def test_the_default_is_the_papers_crossing(built):
         "economic_life_years",
         "first_ballast_reset_mgt",
     ]
-    assert [report.results[name] for name in names] == approx([264_194, 72_740, 33, 35], rel=2e-3)
+    assert [report.results[name] for name in names] == approx([264_194, 72_863, 14, 34.96], 1e-4)
+    assert (
+        report.results["economic_life_years_low"] < 10 < report.results["economic_life_years_high"]
+    )
+    assert list(report.table("choices")["annuity"][1::2]) == approx([72_738, 63_869], abs=1)
+    assert "MGT" not in report.content["answer"]
     assert report.results["optimum_on_bound"] is True
     assert report.table("drivers")["total"].sum() == approx(1, abs=0.15)
     shown = report.table("regressions")

@@ -13,6 +13,7 @@ def test_the_dutch_log(built, dutch):
     assert results["backtest_brier_pooled"] == approx(0.0537, abs=5e-5)
     assert results["backtest_brier_plain"] == approx(0.0524, abs=5e-5)
     assert results["backtest_auc_paper"] == approx(0.351, abs=5e-4)
+    assert results["backtest_auc_count"] == approx(0.685, abs=5e-4)
     assert results["backtest_auc"] >= 0.69
     assert results["backtest_brier"] < results["backtest_brier_pooled"]
     table = report.table("nowcast")

@@ -6,8 +6,12 @@ def test_the_default_says_that_it_is_illustrative(built):
     report = built("rams_lcca")
     assert "The inputs here are illustrative" in report.text[:1500]
     assert 0 < report.results["mean_ori_ballasted"] < report.results["mean_ori_slab"] < 1
-    assert len(report.results["crossing_years"]) == 2
     assert report.results["breakeven_year"] is None
+    assert list(report.table("deciders")["price"]) == [
+        approx(report.results["balancing_factor"]),
+        205,
+    ]
+    assert "neither design is clearly the cheaper" in report.content["answer"]
 
 
 def test_three_alternatives_of_the_users_own(built, tmp_path):

@@ -34,7 +34,6 @@ def test_own_costs_with_no_discounting(built, tmp_path):
         covariates="$w$ <i>",
         delayed_entry="false",
         discount_rate=0,
-        life_measure="mean",
         forecast_years=1,
         due_years=300,
         traffic_growth=-0.05,
@@ -44,6 +43,6 @@ def test_own_costs_with_no_discounting(built, tmp_path):
     assert report.results["forecast_cost"] == approx(1000 * report.results["forecast_km"])
     assert "paper's prices" not in report.content["answer"]
     costs = report.table("marginal_cost")
-    assert list(costs["estimate"]) == approx(list(costs["random"]))  # undiscounted, the two agree
+    assert list(costs["estimate"]) == approx(list(costs["random"]))  # with the mean life, at 0 %
     assert list(report.table("model_1").index) == ["intercept", "ln traffic", "$w$ <i>", "shape"]
     assert "<i>" not in report.html

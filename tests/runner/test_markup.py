@@ -79,7 +79,9 @@ def test_verdicts_are_computed():
         "differs",
         "needs-data",
     ]
-    assert [verdict(v, calibrated=True) for v in (1, 2)] == ["calibrated", "differs"]
+    assert [verdict(v, calibrated=True) for v in (1, 2)] == ["calibrated", "needs-data"]
+    assert [verdict(v, arithmetic=True) for v in (1, 2)] == ["consistent", "differs"]
+    assert [verdict(v, assumed=True) for v in (1, 2)] == ["needs-data", "needs-data"]
     with pytest.raises(ValueError, match="needs a note"):
         Claim("a", "Table 1", "x", 1.0, 2.0)
 

@@ -1,10 +1,11 @@
 """Maintenance cost under a changing climate, after Soleimani-Chamkhorami et al. (2024)."""
 
-from raillcc.models.climate.budget import Budget, Measure, Rates
-from raillcc.models.climate.causes import classify, cost_shares
-from raillcc.models.climate.cells import fit_cells, shape_tests
+from raillcc.models.climate.budget import Budget, Measure, Rates, yearly_counts
+from raillcc.models.climate.causes import action_shares, classify, climatic_share, cost_shares
+from raillcc.models.climate.cells import fit_cells
 from raillcc.models.climate.doubt import budget_study
 from raillcc.models.climate.exposure import Exposure, Terms
+from raillcc.models.climate.groups import homogeneous_group, shape_tests
 from raillcc.models.climate.response import (
     choose_model,
     compare_models,
@@ -23,18 +24,22 @@ __all__ = [
     "Rates",
     "Shifter",
     "Terms",
+    "action_shares",
     "budget_study",
     "choose_model",
     "classify",
+    "climatic_share",
     "compare_models",
     "cost_shares",
     "daily",
     "effects",
     "fit_cells",
+    "homogeneous_group",
     "observed_by_temperature",
     "paper_rows",
     "plain_changes",
     "projected_changes",
     "shape_tests",
     "temperature_curve",
+    "yearly_counts",
 ]

@@ -81,6 +81,20 @@ class Budget:
         """Eq. 4: the present value with no change in climate."""
         return float(present_value(self.costs.sum(), self.discount_rate))
 
+    @property
+    def ahead(self) -> float:
+        """The same for the years after the observed ones, valued at their start."""
+        return float(
+            present_value(self.costs.sum().iloc[self.observed_years :], self.discount_rate)
+        )
+
+    @property
+    def ahead_without_trend(self) -> float:
+        """What `ahead` would be if every year cost as much as the last observed one."""
+        yearly = self.costs.sum().iloc[: self.observed_years]
+        level = np.full(self.years - len(yearly), yearly.iloc[-1])
+        return float(present_value(level, self.discount_rate))
+
     def shares(self, by: str) -> pd.Series:
         totals = self.costs.sum(axis=1).groupby(level=by).sum().sort_values(ascending=False)
         return totals / totals.sum()
@@ -98,6 +112,7 @@ class Budget:
             "uplift_projection_years": present_value(extra[:, seen:], rate) / coming,
             "uplift_whole_life": present_value(extra, rate) / self.lcc,
             "lcc": self.lcc + present_value(extra, rate),
+            "lcc_ahead": self.ahead + present_value(extra[:, seen:], rate),
         }
         return pd.DataFrame(table).rename_axis("scenario")
 

@@ -45,8 +45,29 @@ def cost_shares(
     events: pd.DataFrame, category: pd.Series, cells: pd.DataFrame, rates: Rates
 ) -> pd.DataFrame:
     """Failures and their share of cost by category, each priced at its cell's mean repair time."""
-    prices = cells[["component", "action"]].assign(cost=rates.parts(cells).sum(axis=1))
-    priced = labelled(events)[["component", "action"]].assign(category=category).merge(prices)
+    priced = _priced(events, category, cells, rates)
     table = priced.groupby("category")["cost"].agg(failures="size", cost="sum")
     shares = (table / table.sum()).add_suffix("_share")
     return table.join(shares).sort_values("cost", ascending=False, kind="stable")
+
+
+def action_shares(
+    events: pd.DataFrame, category: pd.Series, cells: pd.DataFrame, rates: Rates
+) -> pd.DataFrame:
+    """The paper's Figure 12: each action's share of the whole cost, as climatic or not."""
+    priced = _priced(events, category.where(category == OTHER, "climatic"), cells, rates)
+    table = priced.pivot_table("cost", "action", "category", "sum", fill_value=0.0)
+    return table.loc[table.sum(axis=1).sort_values(ascending=False).index] / priced["cost"].sum()
+
+
+def climatic_share(shares: pd.DataFrame) -> float | None:
+    """The climatic part of `cost_shares`. A log that labels nothing as climatic does not say."""
+    climatic = shares["cost_share"].drop(OTHER, errors="ignore")
+    return float(climatic.sum()) if len(climatic) else None
+
+
+def _priced(
+    events: pd.DataFrame, category: pd.Series, cells: pd.DataFrame, rates: Rates
+) -> pd.DataFrame:
+    prices = cells[["component", "action"]].assign(cost=rates.parts(cells).sum(axis=1))
+    return labelled(events)[["component", "action"]].assign(category=category).merge(prices)

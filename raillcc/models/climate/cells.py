@@ -10,7 +10,7 @@ from raillcc.errors import InputError
 from raillcc.log import DAY, HOUR, Log
 from raillcc.stats.arrays import Array
 from raillcc.stats.histories import Histories
-from raillcc.stats.trend import equal_shapes, normal_two_sided, shape_statistics
+from raillcc.stats.trend import normal_two_sided
 
 FEWEST_FAILURES = 10  # below this, a cell gets a constant rate
 FEWEST_REPAIRS = 3  # below this, it borrows its action's repair time, or the log's
@@ -157,19 +157,3 @@ def _choose(times: Array, span: float, level: float) -> tuple[dict[str, object],
                 "t0_hours": life.threshold,
             }
     return chosen, ""
-
-
-def shape_tests(log: Log) -> pd.DataFrame:
-    """Bartlett's test for the whole fleet, and within each `group` or else each `station`."""
-    fleet = log.histories()
-    sums = shape_statistics(fleet)
-    labels = log.assets.get("group", log.assets.get("station", pd.Series(np.nan, fleet.names)))
-    groups = {"whole fleet": np.arange(len(sums))} | labels.groupby(labels).indices
-    rows = {}
-    for name, members in groups.items():
-        used = members[sums[members] > 0]
-        if len(used) > 1:
-            test = equal_shapes(fleet.counts[used], sums[used])
-            rows[name] = (len(used), test.shape, test.statistic, test.p)
-    index = pd.Index(map(str, rows), name="group")
-    return pd.DataFrame(list(rows.values()), index, ["assets", "shape", "statistic", "p"])

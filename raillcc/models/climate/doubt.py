@@ -22,9 +22,9 @@ def budget_study(
     draws: int,
     seed: int,
 ) -> Study:
-    """Outcomes: `baseline`, and `lcc NAME`, `uplift NAME` and `npv NAME` for each scenario.
+    """Outcomes: `baseline` and `ahead`, and `lcc`, `ahead`, `uplift` and `npv` + ` SCENARIO`.
 
-    `uplift` is over the projection years. The two ranges are factors on our inputs.
+    `ahead` and `uplift` are over the projection years. The two ranges are factors on our inputs.
     """
     cells, rate, seen = budget.cells, budget.discount_rate, budget.observed_years
     parts, counts = budget.rates.parts(cells), yearly_counts(cells, budget.years)
@@ -47,13 +47,14 @@ def budget_study(
             for kept in (np.ones(len(cells)), targeted)
         )
         outcomes = {"baseline": present_value(yearly, rate)}
-        coming = present_value(yearly[:, seen:], rate)
+        coming = outcomes["ahead"] = present_value(yearly[:, seen:], rate)
         prevented = np.minimum(measure.cut * cut, 1)[:, None] * at_stake
         outcomes["npv no change"] = present_value(prevented[:, seen:], rate) - outlay
         for i, name in enumerate(uplift.gamma):
             factor = np.exp(log_gamma[:, i] + weather @ uplift.gradient[:, i].T)
             outcomes[f"lcc {name}"] = present_value(yearly * factor, rate)
             extra = present_value((yearly * (factor - 1))[:, seen:], rate)
+            outcomes[f"ahead {name}"] = coming + extra
             outcomes[f"uplift {name}"] = extra / np.where(coming > 0, coming, 1)
             outcomes[f"npv {name}"] = present_value((prevented * factor)[:, seen:], rate) - outlay
         return outcomes

@@ -8,13 +8,15 @@ from raillcc.models.crossing.lcc import (
     by_life,
     closure_per_hour,
     cost_surface,
+    life_study,
     mix_study,
+    paper_rule,
     path_costs,
     welding_cost,
     yearly_costs,
 )
 from raillcc.models.crossing.panel import Panel, build_panel, fit_model, fitted_hazards
-from raillcc.models.crossing.settlement import Cycle, calibrate, wear_out
+from raillcc.models.crossing.settlement import Cycle, calibrate, first_resets, wear_out
 from raillcc.models.crossing.track import Track
 
 __all__ = [
@@ -30,9 +32,12 @@ __all__ = [
     "calibrate",
     "closure_per_hour",
     "cost_surface",
+    "first_resets",
     "fit_model",
     "fitted_hazards",
+    "life_study",
     "mix_study",
+    "paper_rule",
     "path_costs",
     "wear_out",
     "welding_cost",

@@ -1,6 +1,6 @@
 """The life-cycle cost of a mix of preventive and corrective work: Eq. 5 to 7 of the paper."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -64,12 +64,16 @@ class Hazards:
 
     `preventive` is (ln H, shape), where H is the expected count by PIVOT_YEARS. `corrective` is
     the same at one preventive activity so far, then the coefficients of none and of ln(count).
+
+    Past the age `held_after`, where the data end, further preventive work changes Model 2's factor
+    no more. Carried on for ever, a falling factor makes an old crossing fail less than a young one.
     """
 
     preventive: Array
     corrective: Array
     preventive_cov: Array
     corrective_cov: Array
+    held_after: float = np.inf
 
     def cumulative(self, kind: str, years: ArrayLike) -> Array:
         vector = getattr(self, kind)
@@ -108,9 +112,8 @@ class Hazards:
         history = np.zeros((2, 0)) if history is None else history[:, :years]
         known, edges = history.shape[1], np.arange(years + 1.0)
         scale = np.asarray(factor, float)[..., None]
-        since = self.cumulative("preventive", edges[1:] - 0.5) - self.cumulative(
-            "preventive", [known]
-        )
+        ages = np.minimum(edges[1:] - 0.5, self.held_after)
+        since = self.cumulative("preventive", ages) - self.cumulative("preventive", [known])
         multiplier = self.multiplier(scale * np.maximum(since, 0), history[0].sum())
         preventive = scale * np.diff(self.cumulative("preventive", edges))
         corrective = multiplier * np.diff(self.cumulative("corrective", edges))
@@ -141,6 +144,18 @@ def by_life(costs: Array, rate: float) -> tuple[Array, Array]:
     discount = factors(rate, costs.shape[-1]) * (1 + rate)
     present = np.cumsum(costs * discount, axis=-1)
     return present / np.arange(1, costs.shape[-1] + 1), present / np.cumsum(discount)
+
+
+def paper_rule(costs: Array, rate: float) -> tuple[pd.DataFrame, int | None]:
+    """The paper's Figure 17, from `yearly_costs`: renew once upkeep costs more than renewal.
+
+    Both are annuities over each life, since no year's upkeep comes near a whole renewal. Also
+    returns the first life at which upkeep is the larger, if there is one.
+    """
+    annuities = by_life(np.array([costs[:-1].sum(axis=0), costs[-1]]), rate)[0]
+    lives = pd.RangeIndex(1, costs.shape[-1] + 1, name="life")
+    table = pd.DataFrame(annuities.T, lives, ["upkeep", "renewal"])
+    return table, next(iter(lives[table["upkeep"] > table["renewal"]]), None)
 
 
 def annuity_parts(activities: Array, prices: Prices, rate: float) -> pd.Series:
@@ -177,16 +192,49 @@ def mix_study(
 ) -> Study:
     """Each mix's annuity. A mix is a preventive factor and a history; the ranges are factors."""
 
-    def model(preventive: Array, corrective: Array, **scale: Array) -> dict[str, Array]:
-        drawn = replace(hazards, preventive=preventive, corrective=corrective)
-        which = {"activity": "work", "inspection": "work", "renewal": "renewal", "delay": "delay"}
-        own = Prices(
-            **{n: p * scale[which.get(n, "closure")][:, None] for n, p in vars(prices).items()}
-        )
+    def annuities(drawn: Hazards, own: Prices) -> dict[str, Array]:
         costs = {
             name: yearly_costs(drawn.activities(years, *mix), own) for name, mix in mixes.items()
         }
         return {name: by_life(parts.sum(axis=0), rate)[0][:, -1] for name, parts in costs.items()}
+
+    return _study(annuities, hazards, prices, direct_range, traffic_range, draws, seed)
+
+
+def life_study(
+    hazards: Hazards,
+    prices: Prices,
+    rate: float,
+    longest: int,
+    factor: float,
+    direct_range: Sequence[float],
+    traffic_range: Sequence[float],
+    draws: int,
+    seed: int,
+) -> Study:
+    """The economic `life`: the one with the lowest equivalent annual cost, up to `longest`."""
+
+    def life(drawn: Hazards, own: Prices) -> dict[str, Array]:
+        costs = yearly_costs(drawn.activities(longest, factor), own).sum(axis=0)
+        return {"life": by_life(costs, rate)[1].argmin(axis=-1) + 1}
+
+    return _study(life, hazards, prices, direct_range, traffic_range, draws, seed)
+
+
+def _study(
+    outcomes: Callable[[Hazards, Prices], dict[str, Array]],
+    hazards: Hazards,
+    prices: Prices,
+    direct_range: Sequence[float],
+    traffic_range: Sequence[float],
+    draws: int,
+    seed: int,
+) -> Study:
+    def model(preventive: Array, corrective: Array, **scale: Array) -> dict[str, Array]:
+        which = {"activity": "work", "inspection": "work", "renewal": "renewal", "delay": "delay"}
+        own = {n: p * scale[which.get(n, "closure")][:, None] for n, p in vars(prices).items()}
+        drawn = replace(hazards, preventive=preventive, corrective=corrective)
+        return outcomes(drawn, Prices(**own))
 
     inputs: dict[str, Input] = {
         "preventive": normal("Preventive model", hazards.preventive, hazards.preventive_cov),

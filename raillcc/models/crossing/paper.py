@@ -6,6 +6,7 @@ import pandas as pd
 from raillcc import published
 from raillcc.models.crossing import lcc
 from raillcc.models.crossing.lcc import PIVOT_YEARS, Hazards, Prices
+from raillcc.models.discounting import factors
 
 TRAINS = published.table("crossing_maintenance", "tables3_6_trains")
 TABLE_5 = published.table("crossing_maintenance", "table5")
@@ -19,6 +20,8 @@ KINDS = ("preventive", "corrective")
 LEVELS = {"preventive": 0.0776, "corrective": 0.01252}
 KIMSTAD = np.array([[0, 1, 0, 1, 0], [0, 0, 0, 0, 0]])
 SPREADSHEET_TRAINS = TRAINS.assign(load=[866, 141, 103], delay_cost_per_hour=[3.85, 298, 282])
+# Its rule for the paths that preventive work cancels: Table 6's one hour × freight trains an hour.
+SPREADSHEET_PATHS = 1 * TRAINS.loc["freight", "trains_per_year"] / 8760
 
 
 def prices(
@@ -43,6 +46,24 @@ def prices(
         corrective_hours * lcc.closure_per_hour(trains),
         delayed_train_hours * lcc.delay_per_train_hour(trains),
     )
+
+
+def equal_lives() -> pd.DataFrame:
+    """Table 7's two mixes as printed, and on an equal footing under each reading of its lives.
+
+    Its renewal shares are the renewal cost over 10 years for one mix, and over 11 for the other.
+    Either the lives really differ, or they are the same and one share has the wrong divisor.
+    """
+    annuity, share = TABLE_7.loc["annuity"], TABLE_7.loc["renewal"]
+    lives = (prices().renewal / share).round()
+    payments = lives.map(lambda life: factors(RATE, int(life)).sum() * (1 + RATE))
+    readings = {
+        "as printed": annuity,
+        "equivalent annual costs over 10 and 11 years": annuity * lives / payments,
+        "both renewals over 11 years": annuity - share + share.min(),
+        "both renewals over 10 years": annuity - share + share.max(),
+    }
+    return pd.DataFrame(readings).T.rename_axis("reading")
 
 
 def traffic_effect(kind: str, mgt_a_year: float) -> float:

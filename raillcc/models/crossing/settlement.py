@@ -1,5 +1,6 @@
 """Ballast settling under a wearing crossing, by the law and rules of Ait-Ali et al. (2024)."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,10 @@ THRESHOLD = 120e3  # pascals
 LONGEST_STEP, DEEPEST_STEP = 2.5, 1e-4  # MGT, and metres
 DISPLACEMENT_LIMIT = 3e-3
 _MOST_RESETS, _DEEPEST_SETTLEMENT = 100, 0.05  # a count, and metres
+_OUR_CONSTANTS = (
+    *("bearing_area", "speed", "unsprung_mass", "spacing", "damping_ratio"),
+    *("support_stiffness", "track_mass", "bending_stiffness", "sleeper_mass"),
+)
 
 
 @dataclass(frozen=True)
@@ -131,6 +136,23 @@ def wear_out(track: Track, refinement: float = 1, until_reset: bool = False) -> 
     names = ["impact_kn", "pressure_kpa", "displacement_mm", "void_mm"]
     metres = (np.arange(track.sleepers) - track.sleepers // 2) * track.spacing
     return Cycle(pd.DataFrame(rows, index, names), pd.DataFrame(profiles, index, metres), resets)
+
+
+def first_resets(track: Track, change: float = 0.1) -> pd.DataFrame:
+    """The first reset in MGT, with each of our constants `lower` and `upper` by that fraction.
+
+    It is NaN if the ballast outlasts the crossing, or if the track is then beyond the model.
+    """
+
+    def first(name: str, factor: float) -> float:
+        with suppress(InputError):
+            moved = replace(track, **{name: getattr(track, name) * factor})
+            return wear_out(moved, until_reset=True).first_reset or np.nan
+        return np.nan
+
+    rows = [[first(name, 1 - change), first(name, 1 + change)] for name in _OUR_CONSTANTS]
+    names = pd.Index([name.replace("_", " ") for name in _OUR_CONSTANTS], name="constant")
+    return pd.DataFrame(rows, names, ["lower", "upper"])
 
 
 def calibrate(track: Track, first_reset: float = 35.0) -> float:

@@ -19,7 +19,10 @@ FEWEST_HITS = 10  # with fewer forecasts come true, or not, scores are noise
 
 @dataclass(frozen=True)
 class Backtest:
-    """One row for each window and asset: `origin`, `happened`, and a column for each forecast."""
+    """One row for each window and asset, with a column for each forecast.
+
+    The other columns are `origin`, `happened`, and the asset's `count` of failures so far.
+    """
 
     forecasts: pd.DataFrame
 
@@ -39,11 +42,16 @@ class Backtest:
         happened = self.forecasts["happened"].to_numpy(float)
         rows = {
             name: (p.mean(), stats.brier_score(p, happened), stats.auc(p.to_numpy(), happened))
-            for name, p in self.forecasts.drop(columns=["origin", "happened"]).items()
+            for name, p in self.forecasts.drop(columns=["origin", "happened", "count"]).items()
         }
         return pd.DataFrame(
             rows.values(), pd.Index(rows, name="forecast"), ["mean", "brier", "auc"]
         )
+
+    @property
+    def count_auc(self) -> float:
+        """How well the assets are ranked by simply counting their past failures."""
+        return stats.auc(*(self.forecasts[name].to_numpy(float) for name in ("count", "happened")))
 
     def gain(self, name: str, over: str) -> tuple[float, float]:
         """How much lower one Brier score is than another, and that gain's standard error.
@@ -76,7 +84,7 @@ def backtest(
     return Backtest(
         pd.concat(scored, ignore_index=True)
         if scored
-        else pd.DataFrame({"origin": [], "happened": []})
+        else pd.DataFrame({"origin": [], "happened": [], "count": []})
     )
 
 
@@ -104,6 +112,7 @@ def _window(
     columns = {
         "origin": origin,
         "happened": fleet.names.isin(log.events["asset"].iloc[first:after]),
+        "count": fleet.counts,
         PAPER: failure_probability(last, age + minutes, pooled.shape, pooled.scale),
         POOLED: failure_probability(age, age + minutes, pooled.shape, pooled.scale),
     } | {str(variant): model.probability(minutes, variant) for variant in variants}

@@ -49,6 +49,7 @@ def flips(designs: Sequence[Alternative], base: Alternative, case: Case) -> pd.D
 
     `premium` is how much more it costs to build, and `flip_premium` how much more it may cost, with
     its renewals scaled alike. `flip_carbon_price` is a plain price, in place of v.
+    `flip_traffic_mgt` is sought from 1 to 100 MGT a year.
     """
     first, free = present_values(base, case), totals(designs, replace(case, carbon_price=0.0))
     rows = {}
@@ -58,12 +59,18 @@ def flips(designs: Sequence[Alternative], base: Alternative, case: Case) -> pd.D
             costs = totals(designs, case, {name: Factors(capital=factor)})
             return float(costs[name] - costs[base.name])
 
+        def excess_at(mgt: float, name: str = design.name) -> float:
+            costs = totals(designs, replace(case, traffic_mgt=mgt))
+            return float(costs[name] - costs[base.name])
+
         own = present_values(design, case)
         ratio, extra = own["construction"] / first["construction"], own["carbon"] - first["carbon"]
         factor = brentq(excess, 1e-9, 1e6) if excess(1e-9) < 0 < excess(1e6) else np.nan
         price = (free[base.name] - free[design.name]) / extra if extra else np.nan
-        rows[design.name] = (ratio - 1, factor * ratio - 1, extra, price if price >= 0 else np.nan)
-    names = ["premium", "flip_premium", "extra_carbon", "flip_carbon_price"]
+        mgt = brentq(excess_at, 1, 100) if excess_at(1) * excess_at(100) < 0 else np.nan
+        price = price if price >= 0 else np.nan
+        rows[design.name] = (ratio - 1, factor * ratio - 1, extra, price, mgt)
+    names = ["premium", "flip_premium", "extra_carbon", "flip_carbon_price", "flip_traffic_mgt"]
     return pd.DataFrame(rows.values(), pd.Index(rows, name="alternative"), names, float)
 
 
