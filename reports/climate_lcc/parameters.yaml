@@ -25,6 +25,7 @@ assumed_repair_minutes: 60.0
 climatic_causes: []
 keywords: null
 trend_level: 0.05
+homogeneous_group: false
 weather_window_hours: 24
 cold_below: 5.0
 heat_above: 18.0

@@ -4,6 +4,7 @@ notebook: crossing_maintenance
 preventive_factor: 1.0
 life_years: 11
 longest_life_years: 60
+extrapolate_preventive: false
 discount_rate: 0.04
 traffic_mgt: null
 adopted_preventive:

@@ -8,10 +8,11 @@ inflation_rate: 0.02
 horizon_years: 120
 residual_value: false
 carbon_valuation: balancing
-carbon_price: 100.0
+carbon_price: 205.0
 safety_reading: printed
 minimum_ori: 0.7
 currency: EUR
+sourced_inputs: true
 inventory: null
 assumptions: null
 curve_points: null

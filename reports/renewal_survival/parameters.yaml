@@ -7,7 +7,7 @@ delayed_entry: true
 discount_rate: 0.04
 renewal_cost_per_km: 2600000.0
 currency: SEK
-life_measure: scale
+life_measure: null
 forecast_years: 30
 due_years: 5
 traffic_growth: 0.0
