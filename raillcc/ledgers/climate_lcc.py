@@ -83,10 +83,11 @@ def _costs() -> Iterator[Claim]:
         "Cleaning is the second costliest action over the twelve projected years",
         True,
         ahead.nlargest(2).index[1] == "Cleaning",
-        note="The text could also mean all 30 years, over which "
+        note="We chose that reading of its “period”. It could also be all 30 years, over which "
         f"{budget.shares('action').index[1].lower()} is second. Those come to "
         f"{budget.costs.to_numpy().sum() / 1e6:.1f} million SEK undiscounted; the paper prints "
         "neither a total nor a discount rate.",
+        calibrated=True,
     )
 
 

@@ -53,14 +53,13 @@ def _indicator(designs: list[rams.Alternative]) -> Iterator[Claim]:
         f"its range is {', '.join(f'{swing:.2f}' for swing in swings)} at 6, 10 and 20 MGT.",
     )
     drops = (slab[0] - slab[3]).mean()[rams.COMPONENTS]
-    yield Claim(
+    yield _conclusion(
         "speed-safety",
         "Results",
         "Speed acts mainly on safety",
-        True,
         drops.idxmax() == "safety",
-        note="This follows from the equations, whatever the inputs: speed enters no other.",
-        arithmetic=True,
+        "it holds by construction, since speed enters no other equation. The paper adds that "
+        "speed may also change the other curves' coefficients.",
     )
 
 
@@ -101,16 +100,17 @@ def _breakeven(designs: list[rams.Alternative]) -> Iterator[Claim]:
 
 
 def _parts(designs: list[rams.Alternative]) -> Iterator[Claim]:
-    table = rams.summary(designs, rams.Case())
-    agency = table[["construction", "maintenance", "renewal"]].sum(axis=1) / 1e6
+    tables = [rams.summary(designs, rams.Case(*case)) for case in rams.PAPER_CASES]
+    agency = [each[["construction", "maintenance", "renewal"]].sum(axis=1) for each in tables]
+    reversed_ = sum(costs["ballasted"] > costs["slab"] for costs in agency)
     yield _conclusion(
         "agency-cost",
         "Conclusions",
         "The design that is cheaper to build can cost its agency more in the end",
-        agency["ballasted"] > agency["slab"],
-        f"at 10 MGT, {agency['ballasted']:.2f} million for ballast, {agency['slab']:.2f} for slab.",
+        reversed_ > 0,
+        f"ballasted track does so in {reversed_} of the four cases.",
     )
-    carbon = table["construction_carbon"]
+    carbon = tables[0]["construction_carbon"]
     yield _conclusion(
         "construction-carbon",
         "Conclusions",

@@ -196,7 +196,7 @@ def test_bad_assumptions(values, message):
 
 def test_every_input_has_a_unit_and_a_basis_and_nothing_is_called_reproduced():
     assert (rams.assumptions()[["unit", "basis"]] != "").all(axis=None)
-    assert {claim.verdict for claim in claims()} == {"calibrated", "consistent", "needs-data"}
+    assert {claim.verdict for claim in claims()} == {"calibrated", "needs-data"}
 
 
 def test_the_sourced_inputs_give_their_sources_figures_back():
