@@ -8,7 +8,6 @@ dependencies:
   - pip
   - pip:
       - --constraint constraints.txt
-      - charset-normalizer>=3.3
       - click>=8.2
       - filelock>=3.13
       - ipykernel>=6.29
@@ -25,7 +24,7 @@ dependencies:
       - pillow>=10.0
       - pydantic>=2.8
       - pygments>=2.17
-      - python-calamine>=0.3
+      - python-calamine>=0.4
       - pyyaml>=6.0
       - rich>=13.7
       - scipy>=1.15

@@ -22,19 +22,25 @@ def check(paths: Paths, kind: str, parameters: Mapping[str, Any]) -> tuple[list[
     lines, refusal = [*table.notes, "", *_columns(table), ""], None
     known = len(table.notes)
     try:
+        if reading.bad_rows == "refuse":
+            for entry in (entry for entry in table.dropped.values() if entry.fault):
+                raise InputError(entry.refusal)
+            table.strict = True
         table.require_rows()
+        table.strict = False
         if kind in ("failures", "maintenance"):
             build_log(table, None, parameters.get("start"), parameters.get("end"))
         elif kind == "segments":
-            build_segments(table)
+            named = (parameters.get("covariates"), parameters.get("categories") or ())
+            build_segments(table, *named, parameters.get("later_lives", True))
         elif kind == "projections":
             build_projections(table)
     except InputError as error:
         refusal = str(error)
-    lines += [*table.notes[known:], *_account(table), *(f"Note: {w}" for w in table.warnings)]
-    faults = sum(entry.count for entry in table.dropped.values() if entry.fault)
-    if not refusal and faults and reading.bad_rows == "refuse":
-        refusal = f"Correct the {faults:,} bad rows, or set `bad_rows` to drop."
+    warnings = [*(loss for loss, grave in table.losses() if grave), *table.warnings]
+    lines += [*table.notes[known:], *_account(table), *(f"Note: {w}" for w in warnings)]
+    if not refusal and reading.bad_rows == "refuse":
+        refusal = next((entry.refusal for entry in table.dropped.values() if entry.fault), None)
     verdict = f"A run would stop here. {refusal}" if refusal else f"This can be read as {kind}."
     return [*lines, verdict], refusal is None
 

@@ -3,83 +3,89 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import time, timedelta
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from raillcc.errors import InputError
-from raillcc.inputs import values
-from raillcc.inputs.dates import shared_order
+from raillcc.errors import InputError, listing
+from raillcc.inputs import cells as parse
+from raillcc.inputs import codes, sense, values
+from raillcc.inputs.dates import joined, shared_order
 from raillcc.inputs.header import Column, key, match_columns
-from raillcc.inputs.kinds import TIME_UNITS, WEATHER, Kind
+from raillcc.inputs.kinds import FIRST_RAILWAY, TIME_UNITS, WEATHER, Kind
 from raillcc.inputs.reading import Reading
 from raillcc.inputs.sheets import Sheet
 from raillcc.inputs.table import Table
-from raillcc.inputs.times import parse_times
+from raillcc.inputs.times import MINUTES, parse_times, utc_offset
 
 _TOTALS = ("total", "totals", "grandtotal", "sum", "totalt", "summa")
-_MONEY = r"^([$€£]|[A-Z]{3}|) ?(\d[\d .,]*?) ?([$€£]|kr|[A-Z]{3}|)$"
 
 
 def convert(
     table: Table, sheet: Sheet, header: int, kind: Kind, reading: Reading
-) -> dict[str, str]:
-    """Make `table.rows` this sheet's rows. Returns the sheet's titles, by their keys."""
+) -> tuple[dict[str, str], list[str]]:
+    """Make `table.rows` this sheet's rows. Returns its titles by key, and how it was read."""
     columns = match_columns(sheet, header, kind, reading.columns)
     titles = [values.text(title) for title in sheet.cells.loc[header]]
     cells = sheet.cells.loc[header + 1 :]
     cells = cells[(cells.to_numpy() != "").any(axis=1)]
     table.rows = pd.concat({sheet.name: cells}, names=["file", "row"])
     table.files[-1]["rows"] += len(cells)
+    table.warnings += sheet.warnings
     notes = [*sheet.notes, f"header on row {header}"]
 
-    _drop_strays(table, sheet, header, titles)
+    _drop_strays(table, sheet, header, titles, columns)
     positions = {key(t): i for i, t in enumerate(titles) if t}
-    positions = {key(c.field.name): c.position for c in columns} | positions
+    positions = {key(c.field.name): c.positions[0] for c in columns} | positions
     _filter(table, positions, reading.where)
+    for column in columns:  # first, so that no other column finds fault with an unwanted row
+        _drop_unwanted(table, column)
 
-    used = {c.position for c in columns} | {c.clock for c in columns}
+    used = {position for column in columns for position in column.positions}
     others = {i: title for i, title in enumerate(titles) if title and i not in used}
-    numeric = [c.position for c in columns if c.field.type == "number"]
+    numeric = [i for c in columns if c.field.type == "number" for i in c.positions]
     numeric += list(others) if kind.keeps_other_columns else []
     mark = reading.decimal or values.decimal_mark(
         (_cells(table, i, titles[i]) for i in numeric), sheet.separator, sheet.name
     )
     notes += [f"decimal {mark}"] if mark else []
 
-    dated = [_cells(table, c.position, c.title) for c in columns if c.field.type == "time"]
+    dated = [c for c in columns if c.field.type == "time" and not c.spec.format]
     if len(dated) > 1 and not reading.date_order:
-        reading = replace(reading, date_order=shared_order(dated))
+        order = shared_order([_cells(table, c.positions[0], c.title) for c in dated])
+        reading = replace(reading, date_order=order)
 
     for column in columns:
-        notes += _convert_column(table, column, replace(reading, decimal=mark), sheet.name)
+        notes += _convert_column(table, column, replace(reading, decimal=mark), sheet)
+    if kind is WEATHER:
+        _totals_to_rates(table, columns, sheet.name)
     names = [column.field.name for column in columns]
-    if kind is WEATHER and any(column.unit == "mm" for column in columns):
-        table.rows["precipitation"] /= _hours_apart(table.rows)
     if kind.keeps_other_columns:
         for position, title in others.items():
             if title in names:
                 raise InputError(f"{sheet.name} has two columns for {title!r}. Rename one.")
-            table.rows[title] = _inferred(_cells(table, position, title), mark).to_numpy()
+            table.rows[title], more = _inferred(_cells(table, position, title), mark)
             names.append(title)
+            notes += more
     elif others:
-        notes.append("not used: " + ", ".join(repr(title) for title in others.values()))
+        notes.append(f"not used: {listing(map(repr, others.values()))}")
     # Two rows are duplicates only if they also agree in the columns that we do not use.
     rest = table.rows[[] if kind.keeps_other_columns else list(others)]
     fingerprint = pd.util.hash_pandas_object(rest.astype(str), index=False) if rest.shape[1] else 0
     table.rows = table.rows[names].assign(_rest=fingerprint)
-    table.notes.append(f"{sheet.name}: {'; '.join(dict.fromkeys(notes))}.")
-    return {name: titles[position] for name, position in positions.items()}
+    return {name: titles[position] for name, position in positions.items()}, notes
 
 
 def _cells(table: Table, position: int, title: str) -> pd.Series:
     return table.rows[position].droplevel("file").rename(title)
 
 
-def _drop_strays(table: Table, sheet: Sheet, header: int, titles: list[str]) -> None:
-    repeats = table.rows.to_numpy() == sheet.cells.loc[header].to_numpy()
+def _drop_strays(
+    table: Table, sheet: Sheet, header: int, titles: list[str], columns: list[Column]
+) -> None:
+    needed = [i for c in columns if c.field.required for i in c.positions] or list(table.rows)
+    repeats = table.rows[needed].to_numpy() == sheet.cells.loc[header, needed].to_numpy()
     table.drop(repeats.all(axis=1), "a repeat of the header")
     last_row = map(values.text, table.rows.tail(1).to_numpy().ravel())
     if key(next(filter(None, last_row), "")) in _TOTALS:
@@ -109,134 +115,163 @@ def _filter(table: Table, positions: Mapping[str, int], where: Mapping[str, Any]
         table.drop(~kept, f"not chosen by `where` on {title}")
 
 
-def _convert_column(table: Table, column: Column, reading: Reading, file: str) -> list[str]:
-    field, cells = column.field, _cells(table, column.position, column.title)
-    notes = [] if key(column.title) == key(field.name) else [f"{column.title!r} is {field.name}"]
-    if column.before:
-        cells = values.each_distinct(cells, lambda c: str(c).split(column.before)[0], object)
-    if column.clock is not None:
-        clock = values.names(_cells(table, column.clock, "")).str.replace(
-            r"^(\d+)$", r"\1:00", regex=True
+def _own_cells(table: Table, column: Column, position: int) -> pd.Series:
+    cells = _cells(table, position, column.title)
+    if before := column.spec.before:
+        return values.each_distinct(cells, lambda c: str(c).split(before)[0], object).rename(
+            cells.name
         )
-        dates = values.each_distinct(
-            cells, lambda c: values.text(c).removesuffix(" 00:00:00"), object
-        )
-        cells = (dates + " " + clock).str.strip()
-        notes.append("the date and the time of day were joined")
-    cells = cells.rename(column.title)
+    return cells
 
-    if field.type == "name":
-        parsed = values.names(cells)
-        parsed = parsed.where(parsed != "")
-    elif field.type == "choice":
-        parsed = values.each_distinct(
-            cells, lambda c: field.choices.get(key(values.text(c))), object
-        )
-    elif field.type == "flag":
-        parsed = values.flags(cells)
-    elif field.type == "number":
-        parsed = _quantity(cells, column, reading.decimal)
-        notes += [f"its unit is {column.unit}"] if column.unit else []
-    else:
-        parsed, more = _times(table, cells, column, reading, file)
-        notes += more
 
-    unread = parsed.isna().to_numpy(copy=True)
-    if field.type != "name":
-        unread[unread] = ~values.missing(cells[unread]).to_numpy()
-    table.rows[field.name] = parsed.to_numpy()
-    table.reject(unread & (field.type != "name"), column.title, field.wanted, cells)
-    if field.required:
-        table.drop(table.rows[field.name].isna(), f"no {field.name}", blank=True)
+def _drop_unwanted(table: Table, column: Column) -> None:
+    if unwanted := [
+        code for code, meaning in (column.spec.values or {}).items() if meaning is None
+    ]:
+        rows = codes.among(_own_cells(table, column, column.positions[0]), unwanted)
+        table.drop(rows, f"its {column.title} is null in `values`")
+
+
+def _convert_column(table: Table, column: Column, reading: Reading, sheet: Sheet) -> list[str]:
+    ours, spec = column.field, column.spec
+    unit = f" in {spec.unit or column.unit}" if column.unit and ours.type == "number" else ""
+    renamed = unit or key(column.title) != key(ours.name)
+    notes = [f"{column.title!r} is {ours.name}{unit}"] if renamed else []
+    parts = [_own_cells(table, column, position) for position in column.positions]
+    if len(parts) > 1 and ours.type == "time":
+        parts = [joined(parts, plainly=bool(spec.format))]
+    elif len(parts) > 1 and ours.type != "number":
+        parts = [values.names(parts[0]).str.cat(map(values.names, parts[1:]), " ").str.strip()]
+    elif len(parts) > 1:
+        notes = [f"{ours.name} is the mean of {column.title}{unit}"]
+
+    results, unread, shown = [], np.zeros(len(table.rows), bool), parts[0]
+    for written in parts:
+        listed = codes.among(written, spec.missing or ())
+        cells = codes.rewritten(written, spec.values) if spec.values else written
+        if changed := spec.values and codes.among(written, spec.values).sum():
+            notes.append(f"{changed:,} cells of {ours.name} were rewritten by `values`")
+        parsed = _parse(table, cells.mask(listed, "").rename(column.title), column, reading, sheet)
+        coded = listed | parsed.coded
+        bad = parsed.values.isna().to_numpy() & ~coded
+        blank = (
+            values.names(cells[bad]) == "" if ours.type == "name" else values.missing(cells[bad])
+        )
+        coded[bad] = blank.to_numpy(bool) & (values.names(cells[bad]) != "").to_numpy(bool)
+        bad[bad] = ~blank.to_numpy(bool)
+        if coded.any():
+            first = values.text(written[coded].iloc[0])
+            notes.append(
+                f"{coded.sum():,} cells of {ours.name} are codes for no value, such as {first}"
+            )
+        results.append(parsed.values)
+        unread, shown, notes = unread | bad, shown.mask(bad, written), notes + parsed.notes
+    table.rows[ours.name] = np.mean(results, axis=0) if results[1:] else results[0].to_numpy()
+    if ours.type == "number" and not column.unit:
+        table.without_unit.add(ours.name)
+    if unread.any():
+        table.reject(
+            unread,
+            column.title,
+            ours.wanted,
+            shown,
+            parsed.advice or _advice(column, shown[unread]),
+        )
+    if ours.required:
+        table.drop_blank(ours.name)
     return notes
 
 
-def _quantity(cells: pd.Series, column: Column, mark: str | None) -> pd.Series:
-    field = column.field
+def _advice(column: Column, unread: pd.Series) -> str:
+    """A few distinct cells may be codes. Many distinct ones are a way of writing."""
+    ours, distinct = column.field, list(values.names(unread).unique())
 
-    def in_our_unit(numbers: pd.Series, unit: str) -> pd.Series:
-        return (numbers - field.zeros.get(unit, 0)) * field.units.get(unit, 1)
+    def entry(option: str) -> str:
+        return f"set `columns` to {{{ours.name}: {{column: {column.written}, {option}}}}}"
 
-    numbers = in_our_unit(values.numbers(cells, mark), column.unit or "").to_numpy(copy=True)
-    # What is left may carry its own unit, as "7.4 km" and "1:30:00" do.
-    unread = np.flatnonzero(np.isnan(numbers))
-    rest = cells.iloc[unread]
-    if field.name.endswith("_minutes"):
-        numbers[unread] = values.each_distinct(rest, _duration_minutes, float)
-    if "cost" in field.name and len(rest):  # a currency, as long as it is the same on every row
-        parts = values.names(rest).str.extract(_MONEY).astype(object).fillna("")
-        if len(set(parts[0] + parts[2]) - {""}) == 1:
-            numbers[unread] = values.numbers(parts[1], mark)
-    if field.units and len(rest):
-        parts = values.names(rest).str.extract(r"^(.*\d) ?(\D+)$").astype(object).fillna("")
-        units = values.each_distinct(parts[1], key, object)
-        for unit in field.units.keys() & set(units) - {"mm"}:
-            own = (units == unit).to_numpy()
-            numbers[unread[own]] = in_our_unit(values.numbers(parts[0][own], mark), unit)
-    found = pd.Series(numbers, cells.index)
-    return found.where(found.between(field.low, field.high, "right" if field.above else "both"))
+    if len(distinct) <= 3 and (len(distinct) < len(unread) or not ours.required):
+        remedy = entry(f"missing: [{', '.join(repr(cell[:60]) for cell in distinct)}]")
+        return f"If it stands for no value, {remedy}; if for another value, use `values` there."
+    if ours.type == "time" and len(distinct) > 3:
+        remedy = entry("format: '%d.%m.%Y %H:%M'")
+        return f"If dates are written another way, {remedy}, for example."
+    return ""
 
 
-def _hours_apart(rows: pd.DataFrame) -> float:
-    """The usual time between one station's readings of precipitation."""
-    wet = rows.dropna(subset="precipitation").reindex(columns=["station", "time"]).drop_duplicates()
-    gap = wet.sort_values("time").groupby("station", dropna=False)["time"].diff().median()
-    return (
-        gap / (pd.Timedelta(hours=1) if wet["time"].dtype.kind == "M" else 60)
-        if pd.notna(gap)
-        else 1
-    )
+def _parse(
+    table: Table, cells: pd.Series, column: Column, reading: Reading, sheet: Sheet
+) -> parse.Parsed:
+    match column.field.type:
+        case "name":
+            return parse.names(cells)
+        case "choice":
+            return parse.choices(cells, column.field)
+        case "flag":
+            return parse.flags(cells, column, sheet.name)
+        case "number":
+            return parse.quantities(cells, column, reading.decimal, sheet.name)
+    return _times(table, cells, column, reading, sheet)
 
 
-def _duration_minutes(cell: Any) -> float:
-    """A spreadsheet's duration, such as 1:30:00. Without seconds it could be hours or minutes."""
-    if isinstance(cell, timedelta):
-        return cell.total_seconds() / 60
-    parts = (cell.isoformat("seconds") if isinstance(cell, time) else values.text(cell)).split(":")
-    if len(parts) == 3 and all(part.isdecimal() for part in parts):
-        return 60 * int(parts[0]) + int(parts[1]) + int(parts[2]) / 60
-    return np.nan
+def _totals_to_rates(table: Table, columns: list[Column], file: str) -> None:
+    for column in (column for column in columns if column.field.name in WEATHER.any_of):
+        hours = sense.hours_apart(table.rows, column.field.name)
+        if hours > 6 * 24 and table.rows[column.field.name].count() > 3:
+            raise sense.too_coarse(file)
+        if column.unit in column.field.totals and pd.notna(hours):
+            table.rows[column.field.name] /= hours
 
 
 def _times(
-    table: Table, cells: pd.Series, column: Column, reading: Reading, file: str
-) -> tuple[pd.Series, list[str]]:
-    unit = TIME_UNITS.get(column.unit or "")
-    if column.field.name == "installed" and unit in (None, "years"):
+    table: Table, cells: pd.Series, column: Column, reading: Reading, sheet: Sheet
+) -> parse.Parsed:
+    name, file, unit = column.field.name, sheet.name, TIME_UNITS.get(column.unit or "")
+    if name == "installed" and unit in (None, "years"):
         unit = "year"
     elif unit is None and re.search("date|datum|^observed", key(column.title)):
         unit = "date"
-    times = parse_times(cells, reading, unit, file)
+    head = values.names(cells.head(50))
+    if table.kind == WEATHER.name and len(head) and head.str.fullmatch(r"\d{4}[-/]\d\d?").all():
+        raise sense.too_coarse(file)
+    coded = np.zeros(len(cells), bool)
+    if column.spec.missing != ():
+        coded = codes.placeholder_dates(cells, MINUTES.keys().isdisjoint([unit, reading.time_unit]))
+    offset = 0.0 if unit == "utc" else utc_offset(column.title, sheet, reading.timezone)
+    times = parse_times(cells.mask(coded, ""), reading, unit, file, column.spec.format, offset)
     if unit == "year" and times.unit and re.search("year|sar$", key(column.title)):
         raise InputError(
             f"{file}: {column.title!r} seems to hold calendar years, but the log's times are "
             f"numbers of {times.unit}. Give `installed` in those, on the log's own clock."
         )
-    if times.values.isna().all():
-        return times.values, []
-    if column.field.name == "time":
-        if (
-            table.kind != WEATHER.name
-            and len(table.files) > 1
-            and (table.zoned, bool(table.time_unit))
-            != (
-                times.zoned,
-                bool(times.unit),
-            )
-        ):
+    stamps = times.values
+    if not times.unit:
+        coded = coded | codes.epoch_dates(stamps) if column.spec.missing != () else coded
+        stamps = stamps.mask(coded | (stamps.dt.year < FIRST_RAILWAY))
+    if name == "installed" and coded.any():
+        table.warnings.append(
+            f"Installation dates such as {values.text(cells[coded].iloc[0])} are a database's "
+            "placeholders, and are read as unknown. If they are real, give that column "
+            "`missing: []` in `columns`."
+        )
+    if name == "time" and stamps.notna().any():
+        earlier = (table.zoned, bool(table.time_unit))
+        is_log = table.kind != WEATHER.name
+        if is_log and len(table.files) > 1 and earlier != (times.zoned, bool(times.unit)):
             raise InputError(
                 f"{file} does not give times as the files before it do. Use numbers in all or in "
                 "none; if only some state a UTC offset, set `timezone` for the others."
             )
         table.zoned, table.time_unit = times.zoned, times.unit
-    return times.values, times.notes
+    return parse.Parsed(stamps, coded, times.notes)
 
 
-def _inferred(cells: pd.Series, mark: str | None) -> pd.Series:
+def _inferred(cells: pd.Series, mark: str | None) -> tuple[np.ndarray, list[str]]:
     """A column that we know nothing of: numbers or yes-or-no if all its cells are, or else text."""
-    filled = ~values.missing(cells)
+    names = parse.names(cells).values
+    filled = names.notna() & ~values.missing(cells)
     for parsed in (values.numbers(cells, mark), values.flags(cells)):
         if filled.any() and parsed[filled].notna().all():
-            return parsed
-    names = values.names(cells)
-    return names.where(names != "")
+            coded = codes.sentinels(parsed, (parsed < -98) & (parsed.median() > 0))
+            note = f"{coded.sum():,} cells of {cells.name} are codes for no value"
+            return parsed.mask(coded).to_numpy(), [note] if coded.any() else []
+    return names.to_numpy(), []

@@ -1,38 +1,104 @@
-"""Which of a table's other columns a regression should use."""
+"""Which of a table's other columns a regression should use, and as what."""
 
+import re
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
-from raillcc.errors import InputError, suggestion
+from raillcc.errors import InputError, listing, suggestion
 from raillcc.inputs.table import Table
+from raillcc.inputs.values import text
 
 MOST_LEVELS = 12  # a text column with more values is a label, not a covariate
+_LABEL = re.compile(
+    r"(?i:(^|[\W_])(id|no|nr|num|number|nummer|key|index|row|fid|count|unnamed.*|#))\W*$|ID$|[a-z]Id$|^objectid"
+)
+_NEVER = ("asset", "age", "event", "count")
 
 
-def choose_covariates(table: Table, named: Sequence[str] | None, ours: Sequence[str]) -> list[str]:
-    """The `named` columns, or else every usable one that is not among `ours`."""
-    rows = table.rows
-    if named is not None:
-        allowed = [name for name in rows if name not in ("asset", "age", "event", "traffic")]
-        for name in named:
-            if name not in allowed:
-                raise InputError(
-                    f"`covariates`: {table.name} has no {name!r}. {suggestion(name, allowed)}"
-                )
+def choose_covariates(
+    table: Table, named: Sequence[str] | None, ours: Sequence[str], categories: Sequence[str] = ()
+) -> list[str]:
+    """The `named` columns, or else every usable one that is not among `ours`.
+
+    `ln NAME` adds a column's logarithm to the table, and `categories` turns numbers into names.
+    """
+    allowed = [name for name in table.rows if name not in (*_NEVER, "traffic")]
+    for name in categories:
+        _require(table, name, allowed, "categories")
+        table.rows = table.rows.assign(**{name: table.rows[name].map(text, na_action="ignore")})
+    if named is None:
+        chosen = _usable(
+            table, [n for n in table.rows if n not in ours or n in categories], categories
+        )
+    else:
+        chosen = list(dict.fromkeys([*named, *categories]))
+        for name in chosen:
+            if name.startswith("ln ") and name not in allowed:
+                _add_logarithm(table, name, allowed)
+            else:
+                _require(table, name, allowed, "covariates")
             table.reject(table.rows[name].isna(), name, "filled in")
-        return list(dict.fromkeys(named))
-    chosen = []
-    for name, values in rows.drop(columns=list(ours), errors="ignore").items():
+    if coded := [repr(name) for name in chosen if _may_be_codes(table.rows[name])]:
+        table.warnings.append(
+            f"{listing(coded)} has a few whole numbers, and is fitted as one slope. If they are "
+            "codes, list it in `categories`."
+        )
+    return chosen
+
+
+def _require(table: Table, name: str, allowed: list[str], parameter: str) -> None:
+    if name not in allowed:
+        raise InputError(
+            f"`{parameter}`: {table.name} has no {name!r}. {suggestion(name, allowed)}"
+        )
+
+
+def _add_logarithm(table: Table, name: str, allowed: list[str]) -> None:
+    plain = name.removeprefix("ln ").strip()
+    _require(table, plain, allowed, "covariates")
+    if not pd.api.types.is_numeric_dtype(table.rows[plain]):
+        raise InputError(f"`covariates`: {plain!r} holds names, and so has no logarithm.")
+    table.reject(table.rows[plain] <= 0, plain, "above 0, as its logarithm needs")
+    table.rows = table.rows.assign(**{name: np.log(table.rows[plain])})
+
+
+def _usable(table: Table, names: list[str], categories: Sequence[str]) -> list[str]:
+    unused: dict[str, list[str]] = {}
+    for name in names:
+        values, asked = table.rows[name], name in categories
         is_text = not pd.api.types.is_numeric_dtype(values)
         reasons = {
             "it has blanks": values.isna().any(),
             "it does not vary": values.nunique() < 2,
             f"it is text with over {MOST_LEVELS} values": is_text
-            and values.nunique() > MOST_LEVELS,
+            and values.nunique() > MOST_LEVELS
+            and not asked,
+            "it only numbers or names the rows": _labels_rows(name, values) and not asked,
         }
-        if reason := next((reason for reason, holds in reasons.items() if holds), None):
-            table.warnings.append(f"The column {name!r} is not used as a covariate: {reason}.")
-        else:
-            chosen.append(str(name))
+        unused.setdefault(next((r for r, holds in reasons.items() if holds), ""), []).append(name)
+    chosen = unused.pop("", [])
+    table.warnings += [
+        f"The column {listing(map(repr, columns))} is not used as a covariate: {reason}."
+        for reason, columns in unused.items()
+    ]
     return chosen
+
+
+def _labels_rows(name: str, values: pd.Series) -> bool:
+    """By its title, or by values that never repeat and either run in order or leave few gaps."""
+    if not pd.api.types.is_numeric_dtype(values):
+        return values.is_unique and len(values) > 4
+    if (values % 1 != 0).any() or values.nunique() <= 2:
+        return False
+    if _LABEL.search(name) and (values.nunique() > MOST_LEVELS or values.is_unique):
+        return True
+    in_order = values.is_monotonic_increasing or values.is_monotonic_decreasing
+    return values.is_unique and len(values) > 9 and (in_order or np.ptp(values) < 2 * len(values))
+
+
+def _may_be_codes(values: pd.Series) -> bool:
+    if not pd.api.types.is_numeric_dtype(values) or not 2 < values.nunique() <= MOST_LEVELS:
+        return False
+    return bool(((values % 1 == 0) & values.between(0, 999)).all())

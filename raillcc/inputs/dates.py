@@ -15,7 +15,7 @@ ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _SPELLINGS = "jan feb mar/mrt apr may/maj/mei jun jul aug sep oct/okt nov dec"
 _MONTHS = {name: i + 1 for i, names in enumerate(_SPELLINGS.split()) for name in names.split("/")}
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 60, "cest": 120}
-_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d):?(\d\d):?(\d\d)?)?(?=z?$)")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d):?(\d\d)?:?(\d\d)?)?(?=z?$| [a-z])")
 _BEFORE_CLOCK = re.compile(r"(?:t|,? kl\.? | at |,? )(?=\d\d?[:.]\d\d(?!\d|\.\d{4}))")
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?([-./ ]) ?"
@@ -74,6 +74,33 @@ def shared_order(columns: list[pd.Series]) -> str | None:
     with suppress(UnclearOrderError):
         return parse_written(cells, None, "").order if len(cells) else None
     return None
+
+
+def joined(parts: list[pd.Series], plainly: bool = False) -> pd.Series:
+    """A date in one column or three, then perhaps a time of day in one or more, as one text."""
+    texts = [values.names(part) for part in parts]
+    if plainly:
+        return texts[0].str.cat(texts[1:], " ").str.strip()
+    in_three = len(texts) > 2 and texts[0].str.fullmatch(r"\d{0,4}").mean() > 0.5
+    date = texts[0].str.cat(texts[1:3], "-") if in_three else texts[0]
+    date = date.str.strip("-").str.removesuffix(" 00:00:00")
+    if rest := texts[3 if in_three else 1 :]:
+        clock = values.each_distinct(rest[0].str.cat(rest[1:], " "), _clock_text, object)
+        return (date + " " + clock).str.strip().where(date != "", "")
+    return date
+
+
+def _clock_text(text: str) -> str:
+    """7, 7 5, 705, 070500 and a spreadsheet's 0.2951 as 07:00 or 07:05."""
+    text = re.sub(r"^(1899-12-3[01]|1900-01-01|1970-01-01) ", "", text.strip())
+    if re.fullmatch(r"0\.\d{3,}", text):
+        seconds = round(float(text) * 86_400)
+        return f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
+    if re.fullmatch(r"\d{3,6}", text):
+        text = " ".join(re.findall("..", text.zfill(len(text) + len(text) % 2)))
+    if re.fullmatch(r"\d\d?( \d\d?){0,2}", text):
+        return ":".join(part.zfill(2) for part in [*text.split(), "0", "0"][:3])
+    return re.sub(r"^(\d):", r"0\1:", text)
 
 
 def believable(stamps: pd.Series) -> pd.Series:

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -15,6 +16,7 @@ from raillcc.errors import InputError, suggestion
 
 Paths = str | Path | Sequence[str | Path]
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
+_ABOUT_THE_DATA = re.compile("meta_?dat|read_?me|licen[cs]e|terms", re.I)
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
@@ -102,6 +104,7 @@ def _unzip(name: str, stream: IO[bytes], depth: int) -> Iterator[tuple[str, byte
             yield name, stream.read(), True
             return
         tables = [n for n in names if n.lower().endswith(_TABLES) and Path(n).name[0] not in "~."]
+        tables = [n for n in tables if not _ABOUT_THE_DATA.match(Path(n).name)] or tables
         if depth or not 0 < len(tables) <= limits.FILES:
             raise InputError(
                 f"{name} should hold 1 to {limits.FILES:,} CSV files or workbooks, and no archive."

@@ -3,17 +3,28 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
-from raillcc.errors import InputError, listing, suggestion
+from raillcc.errors import InputError, listing
 from raillcc.inputs import values
-from raillcc.inputs.kinds import MONEY_SCALES, TIME_UNITS, Field, Kind
+from raillcc.inputs.kinds import MONEY_SCALES, TIME_UNITS, WEATHER, Field, Kind
 from raillcc.inputs.sheets import Sheet
-from raillcc.inputs.times import CLOCK
+from raillcc.inputs.spec import Spec, Specs
+from raillcc.inputs.times import CLOCK, OFFSET
 
-_HOUR = re.compile(r"[01]?\d|2[0-4]")
+_CLOCK_OR_HOUR = rf"{CLOCK.pattern}|[01]?\d|2[0-4]"
+_DURATION = r"(\d+ days?,? )?\d+:\d\d(:\d\d)?|(\d+ ?[dhms][a-z]* ?)+"
+_EXTREME = r"(?:t|temp|temperature)({0})(?:imum)?|({0})(?:imum)?(?:air)?temp(?:erature)?"
+_NO_MEAN = re.compile(
+    r"(?<![\d/])(?<!\d )(min|max)(imum)?(temp|(?![a-z]))|anomal|dew|feels|apparent|soil|ground"
+    r"|wet.?bulb|^t[nx]k?$",
+    re.I,
+)
+_USUAL_UNITS = (
+    *("seconds", "minutes", "hours", "days", "months", "years", "excel", "unix", "C", "F", "K"),
+    *("km", "mm", "inches", "m", "mm/h", "mm/day", "tonnes", "mgt", "mgt/day", "%", "fraction"),
+)
 _CURRENCY = r" ?([$€£]|kr|sek|nok|dkk|eur|usd|gbp|chf)"
 _SCALE_MARKS = {
     "million": rf"mil|\bm(io|n)?{_CURRENCY}",
@@ -23,14 +34,24 @@ _SCALE_MARKS = {
 
 @dataclass(frozen=True)
 class Column:
-    """Where one of our fields is. `clock` is a second column that holds the time of day."""
+    """Where one of our fields is, and the unit of its cells once they are multiplied by `scale`."""
 
     field: Field
-    position: int
-    title: str
+    positions: tuple[int, ...]
+    titles: tuple[str, ...]
+    spec: Spec
     unit: str | None = None
-    before: str | None = None
-    clock: int | None = None
+    scale: float = 1.0
+
+    @property
+    def title(self) -> str:
+        return " and ".join(self.titles)
+
+    @property
+    def written(self) -> str:
+        """As an entry of `columns` would name it."""
+        quoted = [t if re.fullmatch(r"\w[\w .()/]*", t) else repr(t) for t in self.titles]
+        return f"[{', '.join(quoted)}]" if quoted[1:] else quoted[0]
 
 
 @cache
@@ -40,7 +61,7 @@ def key(title: str) -> str:
     return "".join(letter for letter in plain if letter.isalnum())
 
 
-def find_header(sheet: Sheet, kind: Kind, mapping: Mapping[str, Any]) -> tuple[int, bool]:
+def find_header(sheet: Sheet, kind: Kind, mapping: Specs) -> tuple[int, bool]:
     """The row that names most of our columns, and whether it names all that are required."""
     best, row_of_best = (False, 0, 0), 1
     for row, titles in sheet.head().items():
@@ -56,69 +77,83 @@ def find_header(sheet: Sheet, kind: Kind, mapping: Mapping[str, Any]) -> tuple[i
     return row_of_best, best[0]
 
 
-def match_columns(sheet: Sheet, row: int, kind: Kind, mapping: Mapping[str, Any]) -> list[Column]:
+def match_columns(sheet: Sheet, row: int, kind: Kind, mapping: Specs) -> list[Column]:
     titles = [values.text(title) for title in sheet.cells.loc[row]]
-    taken = {key(mapped_title(spec) or "") for spec in mapping.values()} - {""}
+    taken = {key(title) for spec in mapping.values() if spec for title in spec.column}
     columns = []
     for field in kind.fields:
         found = _candidates(field, titles, mapping)
         if not _is_mapped(field, titles, mapping):
-            found = [column for column in found if key(column.title) not in taken]
+            found = [column for column in found if key(column.titles[0]) not in taken]
         if found:
             columns.append(_choose(sheet, row, found))
         elif field.required:
-            wanted = mapped_title(mapping.get(field.name))
+            wanted = listing((mapping.get(field.name) or Spec()).column)
             raise InputError(
                 f"{sheet.name} has no column {wanted or field.name!r}, which a table of "
                 f"{kind.name} needs. Its header seems to be row {row}: "
                 f"{listing((repr(title[:40]) for title in titles if title), 30)}. "
-                f"Name yours with `columns`, such as {{{field.name}: YOUR_COLUMN}}."
+                f"Name yours with `columns`, such as {{{field.name}: YOUR_COLUMN}}"
+                f"{', or list the columns of its parts' if field.type == 'time' else ''}."
             )
     if kind.any_of and not any(column.field.name in kind.any_of for column in columns):
         raise InputError(
-            f"{sheet.name} has none of the columns {listing(kind.any_of)}. "
+            f"{sheet.name} has none of the columns {listing(kind.any_of)}. Its header seems to be "
+            f"row {row}: {listing((repr(title[:40]) for title in titles if title), 30)}. "
             "Name yours with `columns`."
         )
+    for column in (c for c in columns if c.field.name == "temperature" and not c.titles[1:]):
+        if _NO_MEAN.search(column.title):
+            raise InputError(
+                f"{sheet.name}: {column.title!r} does not seem to be the mean air temperature. "
+                "Give that, or a list of the minimum and the maximum. If it is, rename it."
+            )
     return columns
 
 
-def mapped_title(spec: Any) -> str | None:
-    """An entry of `columns` is a title, null to ignore, or {column, unit, before}."""
-    if isinstance(spec, Mapping):
-        for option in spec.keys() - {"column", "unit", "before"}:
-            hint = suggestion(option, ["column", "unit", "before"])
-            raise InputError(f"`columns` has no option {option!r}. {hint}")
-        spec = spec.get("column")
-    if isinstance(spec, list | Mapping):
-        raise InputError(f"`columns` takes one column's title for each name, not {spec!r}.")
-    return None if spec is None else str(spec)
+def _is_mapped(field: Field, titles: list[str], mapping: Specs) -> bool:
+    wanted = (mapping.get(field.name) or Spec()).column
+    return bool(wanted) and set(map(key, wanted)) <= set(map(key, titles))
 
 
-def _is_mapped(field: Field, titles: list[str], mapping: Mapping[str, Any]) -> bool:
-    wanted = mapped_title(mapping.get(field.name))
-    return wanted is not None and key(wanted) in map(key, titles)
-
-
-def _candidates(field: Field, titles: list[str], mapping: Mapping[str, Any]) -> list[Column]:
-    spec = mapping.get(field.name, {})
-    if spec is None:
+def _candidates(field: Field, titles: list[str], mapping: Specs) -> list[Column]:
+    if (spec := mapping.get(field.name, Spec())) is None:
         return []
-    options = spec if isinstance(spec, Mapping) else {}
-    mapped = _is_mapped(field, titles, mapping)
-    found = []
-    for position, title in enumerate(titles):
-        matches, unit = _recognise(field, title)
-        if mapped:
-            matches = key(title) == key(mapped_title(spec) or "")
-            # Giving a column our name states its unit, unless its title says another.
-            last = key(re.split(r"[\s_(\[]", title.rstrip(")] "))[-1])
-            unit = next((u for u in (unit, last) if u in _units(field)), None) or _bracketed(
-                field, title
-            )
-        if matches and title:
-            stated = key(str(options["unit"])) if options.get("unit") else unit
-            found.append(Column(field, position, title, stated, options.get("before")))
-    return found
+    keys = list(map(key, titles))
+    groups: dict[tuple[int, ...], str | None]
+    if not _is_mapped(field, titles, mapping):
+        # An entry that names a column which this table lacks is meant for another table.
+        spec = Spec() if spec.column else spec
+        recognised = {i: _recognise(field, title) for i, title in enumerate(titles) if title}
+        groups = {(i,): unit for i, (matches, unit) in recognised.items() if matches}
+        if not groups and field.name == "temperature" and len(pair := _extremes(keys)) == 2:
+            groups = {pair: _stated_unit(field, titles[pair[0]])}
+    elif spec.column[1:]:
+        positions = tuple(keys.index(key(title)) for title in spec.column)
+        groups = {positions: _stated_unit(field, titles[positions[0]])}
+    else:
+        same = (i for i, title in enumerate(keys) if title == key(spec.column[0]) and titles[i])
+        groups = {(i,): _stated_unit(field, titles[i]) for i in same}
+    scale, given = spec.scaled_unit
+    return [
+        Column(field, at, tuple(titles[i] for i in at), spec, key(given) if given else unit, scale)
+        for at, unit in groups.items()
+    ]
+
+
+def _extremes(keys: list[str]) -> tuple[int, ...]:
+    """The daily minimum and maximum temperatures, whose mean stands for the day's."""
+    units = "|".join(next(f for f in WEATHER.fields if f.name == "temperature").units)
+    patterns = (f"(?:{_EXTREME.format(end)})(?:{units})?" for end in ("min", "max"))
+    found = ([i for i, each in enumerate(keys) if re.fullmatch(p, each)] for p in patterns)
+    return tuple(at[0] for at in found if len(at) == 1)
+
+
+def _stated_unit(field: Field, title: str) -> str | None:
+    """Giving a column our name states its unit, unless its title says another."""
+    last = key(re.split(r"[\s_(\[]", title.rstrip(")] "))[-1])
+    units = (_recognise(field, title)[1], last)
+    return next((unit for unit in units if unit in _units(field)), None) or _bracketed(field, title)
 
 
 def _units(field: Field) -> Mapping[str, object]:
@@ -159,33 +194,36 @@ def _names(name: str, synonyms: str) -> frozenset[str]:
 
 
 def _choose(sheet: Sheet, row: int, found: list[Column]) -> Column:
-    field, clock = found[0].field, None
+    field = found[0].field
     if field.type == "time" and len(found) == 2:
-        clocks = [column for column in found if _holds_clock_times(sheet, row, column.position)]
+        clocks = [c for c in found if _mostly(sheet, row, c, _CLOCK_OR_HOUR)]
         if len(clocks) == 1:
-            found, clock = [column for column in found if column not in clocks], clocks[0]
+            date, clock = next(column for column in found if column not in clocks), clocks[0]
+            at, titles = date.positions + clock.positions, date.titles + clock.titles
+            found = [Column(field, at, titles, date.spec, clock.unit or date.unit)]
     exact = [column for column in found if key(column.title) == key(field.name)]
     if len(exact or found) > 1:
         raise InputError(
             f"{sheet.name}: {listing(repr(column.title) for column in exact or found)} could each "
             f"be {field.name!r}. Choose with `columns`, such as "
-            f"{{{field.name}: {found[0].title}}}, and give equal titles different names."
+            f"{{{field.name}: {found[0].written}}}, and give equal titles different names."
         )
     column = (exact or found)[0]
-    unit = clock.unit if clock and clock.unit else column.unit
-    if unit is not None and unit not in _units(field):
+    if column.unit == "" and field.name.endswith("_minutes"):
+        clocked = _mostly(sheet, row, column, _DURATION)
+        column = replace(column, unit="hmm") if clocked else column
+    if field.type == "time" and OFFSET.search(column.title) and column.unit not in TIME_UNITS:
+        column = replace(column, unit=None)
+    if column.unit is not None and column.unit not in _units(field):
+        usual = [u for u in _USUAL_UNITS if key(u) in _units(field)][:8] or list(_units(field))
         raise InputError(
             f"{sheet.name}: the unit of {column.title!r} is not clear. State it with `columns`, "
-            f"as {{{field.name}: {{column: {column.title}, unit: UNIT}}}}, where UNIT is one of "
-            f"{listing(_units(field), 8)}."
+            f"as {{{field.name}: {{column: {column.written}, unit: UNIT}}}}"
+            + (f", where UNIT is one of {listing(usual, 8)}." if usual else ", or leave it out.")
         )
-    return Column(
-        field, column.position, column.title, unit, column.before, clock.position if clock else None
-    )
+    return column
 
 
-def _holds_clock_times(sheet: Sheet, row: int, position: int) -> bool:
-    cells = [text for text in values.names(sheet.cells[position].loc[row + 1 : row + 50]) if text]
-    return 2 * sum(bool(CLOCK.fullmatch(cell) or _HOUR.fullmatch(cell)) for cell in cells) > len(
-        cells
-    )
+def _mostly(sheet: Sheet, row: int, column: Column, pattern: str) -> bool:
+    cells = [t for t in values.names(sheet.cells[column.positions[0]].loc[row + 1 : row + 50]) if t]
+    return 2 * sum(bool(re.fullmatch(pattern, cell, re.I)) for cell in cells) > len(cells)

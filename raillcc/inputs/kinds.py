@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from math import inf
+from math import inf, nan
+
+FIRST_RAILWAY = 1825
 
 
 def _spellings(**units: str) -> dict[str, str]:
@@ -26,6 +28,8 @@ class Field:
     """One column. `units` gives the factor from each unit that a header may state to ours.
 
     With `needs_unit`, a synonym must state its unit: "duration" alone could be minutes or hours.
+    `totals` are the units that are an amount for each period, where ours is a rate.
+    `likely_units` are tried, in order, to explain numbers that are too large.
     """
 
     name: str
@@ -39,16 +43,23 @@ class Field:
     zeros: Mapping[str, float] = field(default_factory=dict)  # our zero, in those units
     needs_unit: bool = False
     choices: Mapping[str, str] = field(default_factory=dict)
+    totals: tuple[str, ...] = ()
+    likely_units: tuple[str, ...] = ()
+    traces: tuple[str, ...] = ()  # cells that mean too little to measure
+    whole: bool = False
+    zero_is_unknown: bool = False
 
     @property
     def wanted(self) -> str:
         """What a cell should hold, for an error message."""
         if self.type != "number":
             return {
-                "time": "a date such as 2021-01-31 or 2021-01-31 08:00",
+                "time": f"a date since {FIRST_RAILWAY}, such as 2021-01-31 or 2021-01-31 08:00",
                 "flag": "1 or 0, yes or no, true or false",
                 "choice": " or ".join(dict.fromkeys(self.choices.values())),
             }.get(self.type, "a name")
+        if self.whole:
+            return f"a whole number, {self.low:g} or more"
         if self.high < inf:
             return f"a number from {self.low:g} to {self.high:g}"
         if self.low > -inf:
@@ -81,6 +92,11 @@ def _asset(required: bool = True) -> Field:
     )
 
 
+def _count(synonyms: str) -> Field:
+    """How many like rows each row stands for."""
+    return Field("count", "number", synonyms, low=0, whole=True)
+
+
 _TIME = Field(
     "time",
     "time",
@@ -111,9 +127,11 @@ FAILURES = Kind(
             "repair, repair time, duration, downtime, down time, time to restoration, "
             "restoration time, reparationstid, avhjalpningstid, varaktighet",
             low=0,
-            units={word: _IN_MINUTES[u] for word, u in TIME_UNITS.items() if u in _IN_MINUTES},
+            units={word: _IN_MINUTES[u] for word, u in TIME_UNITS.items() if u in _IN_MINUTES}
+            | dict.fromkeys(["hmm", "hhmm", "hmmss", "hhmmss", "mmss"], nan),
             needs_unit=True,
         ),
+        _count("number of failures, antal fel"),
     ),
 )
 ASSETS = Kind(
@@ -138,17 +156,31 @@ ASSETS = Kind(
 )
 
 
-def _climate(**precipitation_units: float) -> tuple[Field, ...]:
-    per_hour = {"mmh": 1, "mmperhour": 1, "mmday": 1 / 24, "mmd": 1 / 24, "mmdygn": 1 / 24}
+_DEGREES = _spellings(c="degc celsius oc", f="degf fahrenheit of", k="degk kelvin")
+_DEPTHS: dict[str, float] = {"mm": 1, "cm": 10, "m": 1000, "metres": 1000, "meters": 1000}
+_DEPTHS |= dict.fromkeys(["in", "inch", "inches"], 25.4)
+_PERIODS = {"h": 1, "hr": 1, "hour": 1, "perhour": 1, "s": 1 / 3600, "year": 8766, "yr": 8766}
+_PERIODS |= dict.fromkeys(["d", "day", "perday", "dygn"], 24)
+_RAIN_RATES = {
+    depth + period: mm / hours
+    for depth, mm in _DEPTHS.items()
+    for period, hours in _PERIODS.items()
+} | {"kgm2s": 3600, "kgm2s1": 3600}
+
+
+def _climate(hours: float) -> tuple[Field, ...]:
+    """A depth of rain with no period of its own is the total over so many `hours`."""
     return (
         Field(
             "temperature",
             "number",
-            "temp, air temperature, mean temperature, temperatur, lufttemperatur",
+            "temp, air temperature, mean temperature, temperatur, lufttemperatur, mean temp, "
+            "average temperature, temperature mean, tavg, tmean, t2m, tas",
             low=-90,
             high=60,
-            units={"c": 1, "degc": 1, "celsius": 1, "f": 5 / 9, "degf": 5 / 9, "k": 1},
-            zeros={"f": 32, "degf": 32, "k": 273.15},
+            units={word: 5 / 9 if unit == "f" else 1 for word, unit in _DEGREES.items()},
+            zeros={word: {"c": 0, "f": 32, "k": 273.15}[unit] for word, unit in _DEGREES.items()},
+            likely_units=("F", "K", "0.1 C"),
         ),
         Field(
             "humidity",
@@ -157,27 +189,31 @@ def _climate(**precipitation_units: float) -> tuple[Field, ...]:
             low=0,
             high=105,
             units={"percent": 1, "pct": 1, "fraction": 100},
+            likely_units=("0.1 %",),
         ),
         Field(
             "precipitation",
             "number",
-            "precip, rain, rainfall, nederbord, nederbordsmangd",
+            "precip, prcp, rain, rainfall, nederbord, nederbordsmangd",
             low=0,
             high=500,
-            units=precipitation_units | per_hour | {"mmyear": 1 / 8766},
+            units={depth: mm / hours for depth, mm in _DEPTHS.items()} | _RAIN_RATES,
+            totals=tuple(_DEPTHS),
+            likely_units=("mm",) if hours > 1 else ("0.1 mm",),
+            traces=("t", "tr", "trace", "<0.1", "<0,1", "<0.05", "<0.01"),
         ),
     )
 
 
 _CLIMATE = ("temperature", "humidity", "precipitation")
-# In weather, plain mm is each period's total: it is divided by the period's length once known.
-WEATHER = Kind("weather", (_TIME, _STATION, *_climate(mm=1)), any_of=_CLIMATE)
+# In weather, a plain depth is each period's total: it is divided by the period's length once known.
+WEATHER = Kind("weather", (_TIME, _STATION, *_climate(1)), any_of=_CLIMATE)
 PROJECTIONS = Kind(
     "projections",
     (
         Field("scenario", "name", "ssp, rcp, pathway", required=True),
         Field("year", "number", "ar", required=True, low=1800, high=2400),
-        *_climate(mm=1 / 8766),
+        *_climate(8766),
     ),
     any_of=_CLIMATE,
 )
@@ -186,9 +222,18 @@ SEGMENTS = Kind(
     "segments",
     (
         _asset(required=False),
-        Field("age", "number", "rail age, alder", low=0, high=1000, above=True, units=_YEARS),
+        Field(
+            "age",
+            "number",
+            "rail age, alder",
+            low=0,
+            high=1000,
+            units=_YEARS,
+            likely_units=("months", "days"),
+        ),
         Field("event", "flag", "renewed, replaced, renewal, utbytt, fornyad"),
-        Field("traffic", "number", _TRAFFIC, required=True, low=0, above=True, units=_TONNES),
+        Field("traffic", "number", _TRAFFIC, low=0, above=True, units=_TONNES),
+        _count("n, frequency, freq, quantity, qty, segments, number of segments, units, antal"),
         Field("entry_age", "number", "age at entry, startalder", low=0, high=1000, units=_YEARS),
         Field(
             "length_km",
@@ -210,7 +255,14 @@ SEGMENTS = Kind(
             units=MONEY_SCALES,
         ),
         Field("year", "number", "register year, snapshot year, ar", low=1800, high=2200),
-        Field("year_laid", "number", "laid, year built, inlaggningsar", low=1700, high=2200),
+        Field(
+            "year_laid",
+            "number",
+            "laid, year built, inlaggningsar",
+            low=FIRST_RAILWAY,
+            high=2200,
+            zero_is_unknown=True,
+        ),
     ),
     any_of=("age", "year_laid"),
     keeps_other_columns=True,
@@ -230,6 +282,7 @@ MAINTENANCE = Kind(
                 corrective="cm urgent avhjalpande au akut",
             ),
         ),
+        _count("number of activities"),
     ),
 )
 TRAFFIC = Kind(

@@ -11,6 +11,11 @@ from raillcc.log import YEAR, Clock, Log
 
 Moment = str | float | None
 _WINDOW = ["installed", "observed_from", "observed_to"]
+_OUTSIDE = "outside its asset's observation"
+_REUSED = (
+    "Most likely a new asset kept the name of the one that it replaced, and these events were the "
+    "old one's. If not, check `installed`, `observed_from` and `observed_to`."
+)
 
 
 def build_log(
@@ -22,8 +27,9 @@ def build_log(
     events.drop(events.rows["time"] < 0, "before `start`")
     events.drop(events.rows["time"] > span, "after `end`")
 
-    register = _register(assets, clock, span) if assets else None
+    register, unseen = _register(assets, clock, span) if assets else (None, set())
     if assets and register is not None:
+        events.drop(events.rows["asset"].isin(unseen), _OUTSIDE, _REUSED)
         gone = events.rows["asset"].isin(assets.excluded_assets - set(register.index))
         events.drop(gone, "its asset was left out of the assets table")
         if emptied := sorted(
@@ -38,7 +44,7 @@ def build_log(
     fleet = _fleet(events, register, span)
     window = fleet.loc[events.rows["asset"], ["observed_from", "observed_to"]].to_numpy()
     time = events.rows["time"].to_numpy()
-    events.drop((time < window[:, 0]) | (time > window[:, 1]), "outside its asset's observation")
+    events.drop((time < window[:, 0]) | (time > window[:, 1]), _OUTSIDE, _REUSED)
     events.require_rows()
 
     # An event at the first instant of a watch would have age zero, where a power law is undefined.
@@ -46,7 +52,11 @@ def build_log(
     if (instant := events.rows["time"].to_numpy() == opening).any():
         events.rows = events.rows.assign(time=events.rows["time"] + instant * min(0.5, span / 1e4))
         events.notes.append(f"{instant.sum():,} events at the very start were put just after it.")
-    rows = events.rows.sort_values(["time", "asset"], kind="stable").reset_index(drop=True)
+    rows = (
+        events.repeated(events.rows)
+        .sort_values(["time", "asset"], kind="stable")
+        .reset_index(drop=True)
+    )
     log = Log(rows, fleet, span, clock, registered=register is not None)
     events.warnings += _gaps(log)
     return log
@@ -104,7 +114,8 @@ def _minutes(events: Table, clock: Clock) -> pd.Series:
     return clock.minutes(times)
 
 
-def _register(assets: Table, clock: Clock, span: float) -> pd.DataFrame:
+def _register(assets: Table, clock: Clock, span: float) -> tuple[pd.DataFrame, set[str]]:
+    """The assets that were observed, and the names of those that were not."""
     for name in _WINDOW:
         given = assets.rows.get(name)
         if given is None or given.isna().all():
@@ -123,7 +134,8 @@ def _register(assets: Table, clock: Clock, span: float) -> pd.DataFrame:
     rows = assets.rows
     if 0 < (unknown := rows["installed"].isna().sum()) < len(rows):
         assets.warnings.append(
-            f"{unknown:,} assets lack `installed`; their age counts from `start`."
+            f"{unknown:,} assets lack `installed`; their age counts from `start`. If they are "
+            "older, that hides some of the ageing: even a rough date would be better."
         )
     assets.rows = rows = rows.assign(
         installed=rows["installed"].fillna(0.0),
@@ -131,9 +143,8 @@ def _register(assets: Table, clock: Clock, span: float) -> pd.DataFrame:
         observed_to=rows["observed_to"].fillna(span).clip(upper=span),
     )
     unseen = rows["observed_to"] <= rows["observed_from"]
-    assets.excluded_assets |= set(rows["asset"][unseen])
     assets.drop(unseen, "not observed between `start` and `end`")
-    return assets.rows.set_index("asset")
+    return assets.rows.set_index("asset"), set(rows["asset"][unseen])
 
 
 def _fleet(events: Table, register: pd.DataFrame | None, span: float) -> pd.DataFrame:

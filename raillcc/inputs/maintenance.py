@@ -13,11 +13,15 @@ from raillcc.log import Log
 _OURS = [field.name for field in ASSETS.fields if field.name != "type"]
 
 
-def build_features(log: Log, assets: Table | None, covariates: Sequence[str] | None) -> list[str]:
-    """The columns of `log.assets` to use as covariates."""
+def build_features(
+    log: Log, assets: Table | None, covariates: Sequence[str] | None, categories: Sequence[str] = ()
+) -> list[str]:
+    """The columns of `log.assets` to use as covariates. Logarithms and categories are put there."""
     if assets is None:
         return []
-    names = choose_covariates(assets, covariates, _OURS)
+    names = choose_covariates(assets, covariates, _OURS, categories)
+    for name, values in assets.rows.set_index("asset")[names].items():
+        log.assets[name] = values
     _require_all(log, log.assets.index[log.assets[names].isna().any(axis=1)], listing(names))
     return names
 

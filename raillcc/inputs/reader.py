@@ -1,5 +1,6 @@
 """The one reader: any of the user's files to a validated table of a known kind."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,13 +9,15 @@ import pandas as pd
 
 from raillcc import limits
 from raillcc.errors import InputError, listing, suggestion
+from raillcc.inputs import portal, providers
 from raillcc.inputs.convert import convert
 from raillcc.inputs.files import Paths, open_files
-from raillcc.inputs.header import find_header, key, mapped_title
-from raillcc.inputs.kinds import KINDS, Kind
-from raillcc.inputs.providers import translate
+from raillcc.inputs.header import find_header, key
+from raillcc.inputs.kinds import KINDS, PROJECTIONS, WEATHER, Kind
 from raillcc.inputs.reading import Reading
+from raillcc.inputs.sense import check_sense
 from raillcc.inputs.sheets import Sheet, read_sheets
+from raillcc.inputs.spec import Spec
 from raillcc.inputs.table import Table
 from raillcc.inputs.values import text
 
@@ -41,9 +44,8 @@ def read_all(reading: Reading, paths: Mapping[str, Paths | None]) -> dict[str, T
     _refuse_unknown_fields(reading, list(given))
     tables, titles = {}, {}
     for name, path in given.items():
-        own = replace(
-            reading, columns=_aimed(reading.columns, name), where=_aimed(reading.where, name)
-        )
+        columns = {n: Spec.of(n, entry) for n, entry in _aimed(reading.columns, name).items()}
+        own = replace(reading, columns=columns, where=_aimed(reading.where, name))
         tables[name], titles[name] = _read(KINDS[name], path, own)
     _refuse_unused(reading, titles)
     return tables
@@ -55,18 +57,23 @@ def _aimed(setting: Mapping[str, Any], kind: str) -> dict[str, Any]:
 
 
 def _is_nested(name: str, value: Any) -> bool:
-    return name in KINDS and isinstance(value, Mapping)
+    """`traffic` names a table and a column, and what it holds tells which is meant."""
+    return name in KINDS and isinstance(value, Mapping) and not value.keys() & set(Spec.options())
 
 
 def _read(kind: Kind, paths: Paths, reading: Reading) -> tuple[Table, dict[str, str]]:
     table = Table(kind.name, strict=reading.bad_rows == "refuse", timezone=reading.timezone)
     parts: list[pd.DataFrame] = []
     titles: list[dict[str, str]] = []
+    notes: dict[str, list[str]] = {}
     for file in open_files(paths):
         table.files.append({"name": kind.name, "file": file.name, "sha256": file.sha256, "rows": 0})
-        sheets = translate(read_sheets(file, reading.encoding), kind.name, reading)
-        for sheet, header in _select(sheets, kind, reading, file.name):
-            titles.append(convert(table, sheet, header, kind, reading))
+        for sheet, header, own in _tables_in(
+            read_sheets(file, reading.encoding), kind, reading, file.name
+        ):
+            known, notes[sheet.name] = convert(table, sheet, header, kind, own)
+            check_sense(table, sheet.name, warn=False)
+            titles.append(known)
             parts.append(table.rows)
         if table.rows_read > limits.ROWS:
             raise InputError(f"{table.name} has more rows than the limit of {limits.ROWS:,}.")
@@ -80,14 +87,62 @@ def _read(kind: Kind, paths: Paths, reading: Reading) -> tuple[Table, dict[str, 
         if kind.keeps_other_columns:  # numbers in one file and text in another are all text
             table.rows[name] = values.map(text, na_action="ignore")
     for name, spec in reading.columns.items():
-        if (theirs := mapped_title(spec)) and len({key(theirs) in known for known in titles}) > 1:
+        if (
+            spec
+            and (theirs := next(iter(spec.column), ""))
+            and len({key(theirs) in known for known in titles}) > 1
+        ):
             table.warnings.append(
                 f"Only some {kind.name} files have {theirs!r}. Check which column the others gave "
                 f"{name!r}."
             )
     _handle_repeats(table, kind, reading)
     _warn_of_look_alikes(table)
+    check_sense(table, table.name)
+    if "count" in table.rows:
+        table.warnings.append(
+            f"Each row of {kind.name} stands for as many like ones as its count says, "
+            f"{table.rows['count'].fillna(1).sum():,.0f} in all. If that column is something else, "
+            "set `columns` to {count: null}."
+        )
+    table.notes.append(_in_one_line(notes))
+    table.warnings = list(dict.fromkeys(table.warnings))
     return table, {name: title for known in titles for name, title in known.items()}
+
+
+def _tables_in(
+    sheets: list[Sheet], kind: Kind, reading: Reading, file: str
+) -> list[tuple[Sheet, int, Reading]]:
+    """Each sheet to read, with its header row and the reading that suits it."""
+    if kind is WEATHER and len(sheets) == 1:
+        sheet, reading = providers.translate(sheets[0], reading)
+        sheets = [sheet]
+    elif kind is PROJECTIONS:
+        own, sheets = sheets, portal.translate(sheets, reading)
+        reading = reading if own is sheets else replace(reading, sheet=None)
+    return [(sheet, header, reading) for sheet, header in _select(sheets, kind, reading, file)]
+
+
+def _in_one_line(notes: Mapping[str, list[str]]) -> str:
+    """How the files were read. Clauses that differ only in their count or example are merged."""
+    merged: dict[str, tuple[str, int, list[str]]] = {}
+    for file, clauses in notes.items():
+        for clause in dict.fromkeys(clauses):
+            counted = re.match(r"([\d,]+) (.*)", clause)
+            number, words = (
+                (int(counted[1].replace(",", "")), counted[2]) if counted else (0, clause)
+            )
+            alike = re.split(r"\. If |, such as |; the first", words)[0]
+            words, before, files = merged.get(alike, (words, 0, []))
+            merged[alike] = words, before + number, [*files, file]
+    said = []
+    for words, number, files in merged.values():
+        where = files[0] if len(files) == 1 else f"{len(files):,} of them"
+        some = f" (in {where})" if len(files) < len(notes) else ""
+        said.append(f"{number:,} {words}{some}" if number else f"{words}{some}")
+    first, *others = notes
+    head = f"{len(notes):,} files, {first} to {others[-1]}" if others else first
+    return f"{head}: {'; '.join(said)}."
 
 
 def _select(
@@ -126,7 +181,8 @@ def _handle_repeats(table: Table, kind: Kind, reading: Reading) -> None:
     # Two rows for one asset may be two events. Anything else that repeats is said twice, unless
     # the rows are nameless segments that merely look alike.
     if reading.duplicates == "drop" or kind.key or "asset" not in [f.name for f in kind.fields]:
-        table.drop(repeated, "a duplicate of an earlier row")
+        cause = "Do the files overlap? Or, with dates but no times, were they separate events?"
+        table.drop(repeated, "a duplicate of an earlier row", "" if kind is WEATHER else cause)
     elif repeated.any() and "asset" in table.rows:
         table.warnings.append(
             f"{repeated.sum():,} rows repeat an earlier row exactly (first: "
@@ -174,9 +230,9 @@ def _refuse_unused(reading: Reading, titles: Mapping[str, dict[str, str]]) -> No
     """A misspelt entry must not pass as if it had been applied."""
     for label, setting in (("columns", reading.columns), ("where", reading.where)):
         for name, value, kinds in _entries(setting, list(titles)):
-            title = mapped_title(value) if label == "columns" else name
+            named = (Spec.of(name, value) or Spec()).column if label == "columns" else [name]
             known = {name: title for kind in kinds for name, title in titles[kind].items()}
-            if title is not None and key(title) not in known:
+            for title in (title for title in named if key(title) not in known):
                 raise InputError(
                     f"`{label}` names the column {title!r}, which is not in the "
                     f"{' or '.join(kinds)} table. {suggestion(title, known.values())}"

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from raillcc.errors import InputError, listing
+from raillcc.inputs.cells import inverse
 from raillcc.inputs.covariates import choose_covariates
 from raillcc.inputs.kinds import SEGMENTS
 from raillcc.inputs.table import Table
@@ -22,20 +23,31 @@ class Segments(NamedTuple):
     covariates: list[str]
 
 
-def build_segments(table: Table, covariates: Sequence[str] | None = None) -> Segments:
-    """With no `covariates` named, every complete column that we do not know is one."""
+def build_segments(
+    table: Table,
+    covariates: Sequence[str] | None = None,
+    categories: Sequence[str] = (),
+    later_lives: bool = False,
+) -> Segments:
+    """With no `covariates` named, every complete column that we do not know is one.
+
+    In snapshots, the paper leaves out track laid after the first; `later_lives` keeps it.
+    """
     is_ready = "age" in table.rows and ("event" in table.rows or "year_laid" not in table.rows)
     needed = ["age", "event"] if is_ready else ["asset", "year", "year_laid"]
     if absent := [name for name in needed if name not in table.rows]:
+        hint = next(filter(None, map(inverse, table.rows)), "") if "event" in absent else ""
         raise InputError(
-            f"{table.name} has no column {listing(map(repr, absent))}. Give `age`, `event` and "
-            "`traffic`, or yearly snapshots with `asset`, `year`, `year_laid` and `traffic`. "
-            "Name your own columns with `columns`."
+            f"{table.name} has no column {listing(map(repr, absent))}. Give `age` and `event`, or "
+            "yearly snapshots with `asset`, `year` and `year_laid`. "
+            + (hint or "Name your own columns with `columns`.")
         )
-    for name in needed:
-        table.drop(table.rows[name].isna(), f"no {name}", blank=True)
+    if "traffic" in table.rows and table.rows["traffic"].isna().all():
+        table.rows = table.rows.drop(columns="traffic")
+    for name in [*needed, *table.rows.columns.intersection(["traffic", "count"])]:
+        table.drop_blank(name)
     table.require_rows()
-    chosen = choose_covariates(table, covariates, _OURS)
+    chosen = choose_covariates(table, covariates, _OURS, categories)
     for name in ("length_km", "entry_age"):
         if name in table.rows and table.rows[name].isna().all():
             table.rows = table.rows.drop(columns=name)
@@ -46,12 +58,18 @@ def build_segments(table: Table, covariates: Sequence[str] | None = None) -> Seg
             "There is no `length_km`, so all segments weigh equally, as 1 km each."
         )
         table.rows = table.rows.assign(length_km=1.0)
-    if table.rows["traffic"].median() < 1000:
+    if "traffic" not in table.rows:
+        table.warnings.append(
+            "There is no `traffic`, so lives and renewals are estimated, but no marginal cost. If "
+            "a column has gross tonnes a year, name it with `columns`."
+        )
+    elif table.rows["traffic"].median() < 1000:
         table.warnings.append(
             "Traffic is read as gross tonnes a year, and seems low for that. If it is in millions, "
             "set `columns` to {traffic: {unit: mgt}}. The elasticity is the same in any unit."
         )
-    lives, today = _ready(table) if is_ready else _from_snapshots(table)
+    lives, today = _ready(table) if is_ready else _from_snapshots(table, later_lives)
+    lives, today = table.repeated(lives), table.repeated(today)
     if not lives["event"].any():
         raise InputError(
             f"{table.name} has no renewals. Segments that are all still in place show only that "
@@ -73,7 +91,9 @@ def _ready(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
             "began later, lives are overestimated."
         )
         table.rows = table.rows.assign(entry_age=0.0)
-    table.reject(table.rows["age"] <= table.rows["entry_age"], "age", "above the row's entry_age")
+    watched = table.rows["age"] - table.rows["entry_age"]
+    impossible = (watched < 0) | (watched == 0) & (table.rows["event"] == 1)
+    table.reject(impossible, "age", "above the row's entry_age")
     table.require_rows()
     rows = table.rows
     numbered = pd.Series([f"row {row}" for _, row in rows.index], rows.index)
@@ -83,17 +103,19 @@ def _ready(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
     ends, begins = (
         pd.MultiIndex.from_frame(rows[["asset", name]]) for name in ("age", "entry_age")
     )
-    last = rows[~ends.isin(begins) | (rows["event"] == 1)]
+    if new := (unwatched := rows["age"] == rows["entry_age"]).sum():
+        table.notes.append(f"{new:,} segments not yet watched join the forecast, and not the fit.")
+    last = rows[~ends.isin(begins) | unwatched | (rows["event"] == 1)]
     standing = last["asset"][last["event"] == 0]
     today = last[
         (last["event"] == 0)
         | ~last["asset"].isin(standing) & ~last["asset"].duplicated(keep="last")
     ]
-    return rows, today.assign(age=today["age"].where(today["event"] == 0, 0.0))
+    return rows[~unwatched], today.assign(age=today["age"].where(today["event"] == 0, 0.0))
 
 
-def _from_snapshots(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A change in `year_laid` is a renewal. As in the paper, only the first track's life counts."""
+def _from_snapshots(table: Table, later_lives: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A change in `year_laid` is a renewal. Each track is watched from its first snapshot."""
     table.drop(table.rows.duplicated(), "a duplicate of an earlier row")
     table.rows = table.rows.sort_values(["asset", "year"], kind="stable")
     table.reject(table.rows.duplicated(["asset", "year"]), "year", "listed once for its asset")
@@ -123,12 +145,13 @@ def _from_snapshots(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
         age=ended - spells["year_laid"],
         event=relaid.notna() * 1.0,
     )
-    original = ~spells["asset"].duplicated() & (spells["year_laid"] <= rows["year"].min())
-    lives = spells[original & (spells["age"] > spells["entry_age"])]
+    used = ~spells["asset"].duplicated() & (spells["year_laid"] <= rows["year"].min()) | later_lives
+    lives = spells[used & (spells["age"] > spells["entry_age"])]
+    later = "" if later_lives else f"{(~used).sum():,} laid after the first snapshot, and "
     table.notes.append(
         f"The snapshots hold {len(spells):,} tracks on {spells['asset'].nunique():,} segments. "
-        f"Left out of the fit are {(~original).sum():,} laid after the first snapshot, and "
-        f"{original.sum() - len(lives):,} seen only once. Traffic is each track's mean."
+        f"Left out of the fit are {later}{used.sum() - len(lives):,} seen only once."
+        + (" Traffic is each track's mean." if "traffic" in rows else "")
     )
     today = rows[rows["year"] == rows["year"].max()]
     return lives, today.assign(age=today["year"] - today["year_laid"])

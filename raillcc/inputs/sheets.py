@@ -3,16 +3,15 @@
 import csv
 import io
 import re
-import zipfile
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import islice
 
 import pandas as pd
 
-from raillcc import limits
 from raillcc.errors import InputError
 from raillcc.inputs.files import File
+from raillcc.inputs.workbooks import check_area, read_grids
 from raillcc.text import decode
 
 HEAD_ROWS = 200  # how far down a header may be
@@ -21,13 +20,19 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 
 @dataclass
 class Sheet:
-    """Cells are text, or a workbook's own numbers and dates. An empty cell is ''."""
+    """Cells are text, or a workbook's own numbers and dates. An empty cell is ''.
+
+    A provider may say that times are so many minutes ahead of UTC, or in local standard time.
+    """
 
     name: str
     cells: pd.DataFrame
     separator: str | None = None
     tab: str | None = None
     notes: list[str] = field(default_factory=list)
+    utc_offset: float | None = None
+    standard_time: bool = False
+    warnings: list[str] = field(default_factory=list)
 
     def head(self) -> dict[int, list[str]]:
         rows = self.cells.head(HEAD_ROWS)
@@ -35,7 +40,17 @@ class Sheet:
 
 
 def read_sheets(file: File, encoding: str | None) -> list[Sheet]:
-    return _workbook(file) if file.is_workbook else [_delimited(file, encoding)]
+    if not file.is_workbook:
+        return [_delimited(file, encoding)]
+    return [
+        Sheet(
+            f"{file.name}, sheet {tab!r}",
+            pd.DataFrame(grid, pd.RangeIndex(1, len(grid) + 1), dtype=object),
+            tab=tab,
+            warnings=warnings,
+        )
+        for tab, grid, warnings in read_grids(file)
+    ]
 
 
 def _delimited(file: File, encoding: str | None) -> Sheet:
@@ -43,7 +58,12 @@ def _delimited(file: File, encoding: str | None) -> Sheet:
     text = text.rstrip("\x00\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise InputError(f"{file.name} is empty.")
-    if "\x00" in text or text.lstrip().startswith(("%PDF", "<")):
+    if re.match(r"\s*(<|MIME-Version)", text):
+        raise InputError(
+            f"{file.name} is a web page or XML, whatever its name says. Open it in Excel or "
+            "LibreOffice, and use Save As to make it an .xlsx workbook or a CSV file."
+        )
+    if "\x00" in text or text.lstrip().startswith("%PDF"):
         raise InputError(f"{file.name} is not a table. Give CSV, TSV or an Excel workbook.")
     samples = {separator: _sample(text, separator) for separator in SEPARATORS}
     separator = max(samples, key=lambda s: _regularity(samples[s]))
@@ -70,7 +90,7 @@ def _regularity(widths: list[int]) -> tuple[int, int]:
 
 def _parse(name: str, data: bytes, separator: str, lines: int, width: int) -> pd.DataFrame:
     while True:
-        _check_area(name, lines, width)
+        check_area(name, lines, width)
         try:
             cells = pd.read_csv(
                 io.BytesIO(data),
@@ -101,51 +121,3 @@ def _refuse_runaway_quote(name: str, cells: pd.DataFrame, separator: str) -> Non
                     f"{name}, row {row}: a quotation mark opens here and takes in the rows "
                     "below it. Close it or remove it."
                 )
-
-
-def _workbook(file: File) -> list[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    _check_extent(file)
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(file.data))
-        grids = {
-            tab: book.get_sheet_by_name(tab).to_python(skip_empty_area=False)
-            for tab in book.sheet_names
-        }
-    except CalamineError as error:
-        raise InputError(f"Cannot read the workbook {file.name}: {error}.") from None
-    return [
-        Sheet(
-            f"{file.name}, sheet {tab!r}",
-            pd.DataFrame(grid, pd.RangeIndex(1, len(grid) + 1), dtype=object),
-            tab=tab,
-        )
-        for tab, grid in grids.items()
-    ]
-
-
-def _check_extent(file: File) -> None:
-    """A workbook is read as a full rectangle, so one far-off cell could take all the memory."""
-    if not file.data.startswith(b"PK"):
-        return
-    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-        for member in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
-            rows, letters, tail = 1, b"Z", b""
-            with archive.open(member) as stream:
-                while piece := stream.read(1 << 20):
-                    piece = tail + piece
-                    far = re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>', piece)
-                    letters = max([letters, *far], key=lambda column: (len(column), column))
-                    rows = max([rows, *map(int, re.findall(rb'<row r="(\d+)"', piece))])
-                    tail = piece[-200:]
-            width = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
-            _check_area(file.name, rows, width)
-
-
-def _check_area(name: str, rows: int, columns: int) -> None:
-    if columns > limits.COLUMNS or rows * columns > limits.CELLS:
-        raise InputError(
-            f"{name} spans {rows:,} rows and {columns:,} columns. The limits are "
-            f"{limits.COLUMNS:,} columns and {limits.CELLS:,} cells."
-        )

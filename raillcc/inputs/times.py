@@ -12,9 +12,11 @@ from raillcc.errors import InputError
 from raillcc.inputs import values
 from raillcc.inputs.dates import ORDERS, STAMP, believable, parse_written
 from raillcc.inputs.reading import Reading
+from raillcc.inputs.sheets import Sheet
 
 MINUTES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0, "years": 525_960.0}
 CLOCK = re.compile(r"\d{1,2}[:.]\d\d([:.]\d\d)?( ?[ap]m)?", re.I)
+OFFSET = re.compile(r"\b(?:UTC|GMT)(?: ?([-+])(\d\d?):?(\d\d)?)?\b", re.I)
 _EPOCHS = {"excel": ("1899-12-30", 86_400), "unix": ("1970-01-01", 1)}
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?")
 
@@ -28,10 +30,23 @@ class Times(NamedTuple):
     unit: str | None = None
 
 
-def parse_times(cells: pd.Series, reading: Reading, unit: str | None, file: str) -> Times:
-    """`unit` is what the header says of the column: a unit of time, `utc` or `date`."""
+def parse_times(
+    cells: pd.Series,
+    reading: Reading,
+    unit: str | None,
+    file: str,
+    form: str | None = None,
+    offset: float | None = None,
+) -> Times:
+    """`unit` is what the header says of the column: a unit of time, `utc`, `date` or `year`.
+
+    `form` is a strptime format, and `offset` the minutes by which times of day are ahead of UTC.
+    """
     where = f"{file}, column {cells.name!r}"
     stamps, offsets = pd.Series(pd.NaT, cells.index, STAMP), pd.Series(np.nan, cells.index)
+    if form:
+        stamps, offsets = _formatted(cells, form, where)
+        cells = cells.mask(stamps.notna() | cells.map(lambda cell: not isinstance(cell, date)), "")
     iso = np.fromiter((bool(_PLAIN_ISO.fullmatch(str(c))) for c in cells), bool, len(cells))
     stamps[iso] = believable(pd.to_datetime(cells[iso].map(str), format="ISO8601", errors="coerce"))
     rest = cells[~iso]
@@ -56,9 +71,36 @@ def parse_times(cells: pd.Series, reading: Reading, unit: str | None, file: str)
             rest, reading.date_order, where
         )
         notes += [f"dates are {ORDERS[order]}"] if order else []
-    if unit == "utc":
-        offsets = offsets.fillna(0)
+    # A day is named by its date in any zone, unless the header insists.
+    if offset is not None and (unit == "utc" or (stamps > stamps.dt.normalize()).any()):
+        offsets = offsets.fillna(offset)
     return _in_utc(stamps, offsets, reading.timezone, notes, where)
+
+
+def utc_offset(title: str, sheet: Sheet, timezone: str | None) -> float | None:
+    """Minutes ahead of UTC, as a title such as "Time (UTC+1)" or the file's provider says."""
+    if match := OFFSET.search(title):
+        return int(f"{match[1] or ''}1") * (60.0 * int(match[2] or 0) + int(match[3] or 0))
+    if sheet.standard_time and timezone:
+        seasons = (pd.Timestamp(2021, month, 1, tz=timezone) for month in (1, 7))
+        return min(moment.utcoffset().total_seconds() for moment in seasons) / 60
+    return sheet.utc_offset
+
+
+def _formatted(cells: pd.Series, form: str, where: str) -> tuple[pd.Series, pd.Series]:
+    zoned = "%z" in form
+    try:
+        if not re.search("%[Yy]", form):
+            raise ValueError("it has no year")
+        stamps = pd.to_datetime(values.names(cells), format=form, errors="coerce", utc=zoned)
+    except (ValueError, re.error) as error:
+        raise InputError(
+            f"{where}: {form!r} is no `format` for a date: {error}. Write one such as '%d.%m.%Y'."
+        ) from None
+    stamps = stamps.dt.tz_convert(None) if zoned else stamps
+    if "%y" in form:  # as for other two-digit years
+        stamps = stamps.mask(stamps.dt.year >= 2050, stamps - pd.DateOffset(years=100))
+    return believable(stamps), pd.Series(0 if zoned else np.nan, cells.index, float)
 
 
 def parse_moment(value: str | float | date, name: str, timezone: str | None) -> pd.Timestamp:
@@ -81,14 +123,15 @@ def _dates_from_numbers(
     mostly_dates = len(numbers) <= filled / 2
     if stated not in _EPOCHS:
         digits = numbers.map("{:.0f}".format)
-        if digits.str.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?").mean() > 0.9:
+        if digits.str.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}").mean() > 0.9:
             return pd.Series([], dtype=STAMP), []  # 20210131: read as text
-        if unit == "year" and digits.str.fullmatch(r"(18|19|20)\d\d").all():
+        if unit == "year" and digits.str.fullmatch(r"(1[7-9]|20)\d\d").all():
             return pd.to_datetime(digits + "-07-01").astype(STAMP), ["a bare year is its 1 July"]
         if not mostly_dates and not (unit in ("date", "year") and serial.all()):
             raise InputError(
                 f"{where} holds numbers such as {numbers.iloc[0]:.10g}, not dates. Set `time_unit` "
-                f"to {', '.join(MINUTES)}, unix, or excel if they are a spreadsheet's day numbers."
+                f"to {', '.join(MINUTES)}, unix, or excel if they are a spreadsheet's day numbers. "
+                "If they are digits of a date, give that column a `format` such as '%Y%m'."
             )
         stated, numbers = "excel", numbers[serial]
     origin, seconds = _EPOCHS[stated or "excel"]

@@ -10,25 +10,34 @@ import pandas as pd
 
 from raillcc.errors import InputError
 
-NO_VALUE = [
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "-",
-    "–",
-    "—",
-    "?",
-    "saknas",
-    "#saknas!",
-]
+NO_VALUE = {
+    *(
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "#n/a",
+        "<na>",
+        "nan",
+        "nat",
+        "null",
+        "(null)",
+        "\\n",
+        "none",
+        "nil",
+    ),
+    *("-", "--", "---", "–", "—", "?", ".", "..", "*", "***", "////", "m", "mm", "missing"),
+    *("unknown", "no data", "(blank)", "saknas", "#saknas!", "#nv", "k.a."),
+}
 YES_NO = {
     **dict.fromkeys(["1", "1.0", "1,0", "true", "t", "yes", "y", "ja", "j", "sant"], 1.0),
     **dict.fromkeys(["0", "0.0", "0,0", "false", "f", "no", "n", "nej", "nee", "falskt"], 0.0),
 }
+ENDED = {
+    **dict.fromkeys(["failed", "failure", "renewed", "replaced"], 1.0),
+    **dict.fromkeys(["s", "c", "suspended", "suspension", "censored", "in service"], 0.0),
+}
+_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+) ?-|- ([\d.,]+)")  # as accounting systems write
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
 _GROUP_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _AFFIX = re.compile(
@@ -116,4 +125,6 @@ def numbers(cells: pd.Series, mark: str | None) -> pd.Series:
 
 
 def _tidy(cell: str) -> str:
-    return _GROUP_SPACE.sub("", unicodedata.normalize("NFKC", text(cell))).replace("−", "-")
+    number = _GROUP_SPACE.sub("", unicodedata.normalize("NFKC", text(cell)))
+    number = number.replace("−", "-").replace("–", "-")
+    return f"-{match[match.lastindex or 0]}" if (match := _NEGATIVE.fullmatch(number)) else number

@@ -76,7 +76,6 @@ def build_weather(table: Table, log: Log, zoned_log: bool = True) -> Weather:
             table.notes.append(
                 f"{shared:,} periods have several readings of {name}: they are averaged."
             )
-    _warn_of_units(table, names)
     return _for_assets(Weather(pd.Index(stations), edges, grids), table, log)
 
 
@@ -121,16 +120,6 @@ def _edges(log: Log, step: float, a_reading: float) -> np.ndarray:
         first_edge = a_reading - np.ceil((a_reading + _LEAD) / step) * step
         edges = np.arange(first_edge, log.span + 2 * step, step)
     return edges[: np.searchsorted(edges, log.span) + 1]
-
-
-def _warn_of_units(table: Table, names: list[str]) -> None:
-    if "humidity" in names and table.rows["humidity"].max() <= 1.05:
-        table.warnings.append("Humidity is never above 1. It is read in %: are these fractions?")
-    if "precipitation" in names and (mean := table.rows["precipitation"].mean()) > 0.6:
-        table.warnings.append(
-            f"Precipitation is read in mm/h, which makes {mean * 8766:,.0f} mm a year. If it is "
-            "each period's total, set `columns` to {precipitation: {unit: mm}}."
-        )
 
 
 def _for_assets(weather: Weather, table: Table, log: Log) -> Weather:

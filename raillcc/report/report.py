@@ -46,6 +46,7 @@ class Report:
         self._folder = Path(folder) if (folder := os.environ.get(stored.FOLDER_VARIABLE)) else None
         self._content: dict[str, Any] = {"inputs": [], "results": {}, "claims": [], "warnings": []}
         self._changed: list[str] = []
+        self._grave: list[str] = []
         self._captions: dict[str, str] = {}
         style.use_style()
         # A name in a script that the font lacks is still whole in the tables.
@@ -160,8 +161,9 @@ class Report:
             more = [f"- and {len(notes) - 12:,} more such notes"] if len(notes) > 12 else []
             _show("notes", "\n".join([*(f"- {escape(note)}" for note in notes[:12]), *more]))
         for table in tables.values():
-            if lost := sum(e.count for e in table.dropped.values() if e.fault or e.blank):
-                self.warn(f"{table.name}: {lost:,} rows were dropped as incomplete or unreadable.")
+            for loss, grave in table.losses():
+                self.warn(loss)
+                self._grave += [loss] if grave else []
             for warning in table.warnings:
                 self.warn(warning)
 
@@ -185,7 +187,10 @@ class Report:
 
     def finish(self, *answer: str, figure: str | None = None) -> None:
         """Put the answer at the top, and write results.json. `figure` goes on the front page."""
-        text = " ".join(filter(None, answer))
+        alarms = (
+            [f"**Many rows were lost.** {escape(' '.join(self._grave))}"] if self._grave else []
+        )
+        text = " ".join(filter(None, [*alarms, *answer]))
         if self._answer:
             self._answer.update(_markdown(text), raw=True, metadata={"raillcc": {"role": "answer"}})
         if self._folder:

@@ -16,6 +16,7 @@ from raillcc.yamlfile import read_yaml
 
 # A value, and the folder that it is relative to if it is a path.
 Given = Mapping[str, tuple[Any, Path]]
+_SHAPING = ("start", "end", "covariates", "categories", "later_lives")  # what `check` also applies
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def reading_parameters(given: Given) -> dict[str, Any]:
         name: p for book in map(find, bundled_names()) for name, p in book.parameters.items()
     }
     refuse_unknown(given, [*declared, "notebook"], "raillcc")
-    names = [name for name in [*Reading.names(), "start", "end"] if name in given]
+    names = [name for name in [*Reading.names(), *_SHAPING] if name in given]
     return {name: declared[name].convert(given[name][0]) for name in names}
 
 

@@ -68,7 +68,7 @@ def test_stations_and_units(tmp_path):
     values, table = weather_for(tmp_path, text, "asset,station\nA,S\nB,\n")
     assert np.array(values["temperature"]) == approx(np.array([[10, 10], [5, 5]]))
     assert values["precipitation"] == [[1, 1], [1, 1]]
-    assert "1 assets have no `station`" in table.warnings[1]
+    assert "1 assets have no `station`" in table.warnings[-1]
     assert "8,766 mm a year" in table.warnings[0]
     with pytest.raises(InputError, match="station 'W'"):
         weather_for(tmp_path, text, "asset,station\nA,W\n")

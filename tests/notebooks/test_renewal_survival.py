@@ -46,3 +46,13 @@ def test_own_costs_with_no_discounting(built, tmp_path):
     assert list(costs["estimate"]) == approx(list(costs["random"]))  # with the mean life, at 0 %
     assert list(report.table("model_1").index) == ["intercept", "ln traffic", "$w$ <i>", "shape"]
     assert "<i>" not in report.html
+
+
+def test_a_register_without_traffic(built, tmp_path):
+    track.segments(5)[["age", "event", "entry_age", "length_km"]].to_csv(tmp_path / "s.csv")
+    report = built("renewal_survival", segments=tmp_path / "s.csv")
+    results = report.results
+    assert results["elasticity"] is results["marginal_cost_weighted"] is None
+    assert results["forecast_cost_low"] < results["forecast_cost"] < results["forecast_cost_high"]
+    assert "there is no marginal cost" in report.content["answer"]
+    assert "nan" not in report.text.lower().split()

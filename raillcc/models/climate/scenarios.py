@@ -88,6 +88,7 @@ def projected_changes(
         change = (table - reference).assign(
             precipitation=table["precipitation"] / (reference["precipitation"] or np.nan) - 1
         )
+        _refuse_leaps(scenario, change[own.index[own.isna()]].bfill().iloc[0], observed)
         changes[scenario] = fill_years(change, observed_years, years)
         given = table.notna().any()
         notes += [
@@ -113,6 +114,18 @@ def projected_changes(
         if len(set(range(observed_years + 1, min(years, table.index.max()))) - set(table.index)):
             notes.append("Years that a projection skips are interpolated.")
     return pd.concat(changes), list(dict.fromkeys(notes))
+
+
+def _refuse_leaps(scenario: str, first: pd.Series, observed: pd.Series) -> None:
+    """A projection far from what was observed is of a change, another place or another unit."""
+    limits = {"temperature": (-4, 10), "humidity": (-25, 25), "precipitation": (-0.7, 2)}
+    for name, change in first.dropna().items():
+        if not limits[name][0] <= change <= limits[name][1]:
+            raise InputError(
+                f"The projection {scenario!r} starts too far from the observed mean {name} of "
+                f"{observed[name]:.3g}. Give yearly values for the same place, not anomalies, and "
+                "begin them within the observed years. For a plain change, set `warming_degrees`."
+            )
 
 
 class Shifter:

@@ -15,6 +15,8 @@ _MOST_RENEWALS = 300  # of one segment within the horizon
 
 def worn_years(years: Array | float, elasticity: float, growth: float) -> Array:
     """The wear of `years` of growing traffic, in years at today's traffic."""
+    if not growth:  # which needs no elasticity, and so no traffic
+        return np.asarray(years)
     return years * exprel(-elasticity * np.log1p(growth) * np.asarray(years))
 
 
@@ -23,7 +25,7 @@ def due_within(network: Network, years: int, growth: float) -> pd.DataFrame:
     model, age = network.model, network.segments["age"]
     scale, later = model.scale(network.x), age + worn_years(years, model.elasticity, growth)
     probability = -np.expm1((age / scale) ** model.shape - (later / scale) ** model.shape)
-    table = network.segments[["age", "traffic", "length_km"]].assign(
+    table = network.segments.reindex(columns=["age", "traffic", "length_km"]).assign(
         scale_years=scale, probability=probability
     )
     return table.sort_values("probability", ascending=False, kind="stable")

@@ -23,8 +23,8 @@ _RIVAL_ROWS = 20_000  # lifelines fits the rivals on at most this many
 def design(
     segments: pd.DataFrame, covariates: Sequence[str], like: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """ln(traffic) and the covariates. `like` is the table that the model was fitted to."""
-    traffic = np.log(segments["traffic"]).to_frame(TRAFFIC)
+    """ln(traffic), if there is any, and the covariates. `like` is the table that was fitted."""
+    traffic = np.log(segments.filter(["traffic"])).add_prefix("ln ")
     return pd.concat([traffic, numeric_columns(segments, covariates, like)], axis=1)
 
 
@@ -34,7 +34,7 @@ def split_design(segments: pd.DataFrame, covariates: Sequence[str]) -> pd.DataFr
     if not (tonnes > 0).all(axis=None):
         return None
     logs = np.log(tonnes).add_prefix("ln ")
-    others = design(segments, covariates).drop(columns=TRAFFIC)
+    others = numeric_columns(segments, covariates)
     return logs.join((logs**2).add_suffix(" squared"))[SPLIT].join(others)
 
 
@@ -48,7 +48,7 @@ def rows_of(lives: pd.DataFrame, x: pd.DataFrame, delayed_entry: bool) -> pd.Dat
 
 def fit_life(lives: pd.DataFrame, x: pd.DataFrame, delayed_entry: bool = True) -> stats.WeibullFit:
     """Without `delayed_entry` this is the paper's Eq. 15."""
-    sets = pd.Series(x.columns.str.partition(": ").get_level_values(0), x.columns)
+    sets = pd.Series([name.partition(": ")[0] for name in x], x.columns, object)
     # The level that has no dummy can separate too.
     rest = {
         f"{s}: its first value": 1 - x[sets.index[sets == s]].sum(axis=1)
@@ -88,11 +88,12 @@ class LifeModel:
 
     @property
     def elasticity(self) -> float:
-        return float(self.slopes[TRAFFIC])
+        """NaN for a register without traffic."""
+        return float(self.slopes.get(TRAFFIC, np.nan))
 
     @property
     def elasticity_se(self) -> float:
-        return float(np.sqrt(self.cov[1, 1]))
+        return float(np.sqrt(self.cov[1, 1])) if TRAFFIC in self.slopes else np.nan
 
     @property
     def vector(self) -> Array:
@@ -107,7 +108,8 @@ class LifeModel:
 def sample_means(segments: pd.DataFrame, x: pd.DataFrame) -> pd.Series:
     """The covariates' means. Traffic is averaged before its logarithm is taken."""
     means = x.mean()
-    means[TRAFFIC] = np.log(segments["traffic"].mean())
+    if TRAFFIC in x:
+        means[TRAFFIC] = np.log(segments["traffic"].mean())
     return means
 
 
@@ -172,7 +174,8 @@ def rivals(rows: pd.DataFrame, seed: int) -> pd.DataFrame:
     results = {}
     with suppress(InputError):
         ours = stats.fit_weibull(rows, list(x))
-        results["Weibull, ours"] = (ours.aft[TRAFFIC], ours.aft_se[TRAFFIC], ours.loglik, ours.aic)
+        slope, se = ours.aft.get(TRAFFIC, np.nan), ours.aft_se.get(TRAFFIC, np.nan)
+        results["Weibull, ours"] = (slope, se, ours.loglik, ours.aic)
     # lifelines stops short on covariates that are far from standard, and parses their names.
     plain = ((x - x.mean()) / x.std()).set_axis([f"x{i}" for i in range(x.shape[1])], axis=1)
     data = plain.join(rows[["start", "stop", "event"]])
@@ -188,9 +191,10 @@ def rivals(rows: pd.DataFrame, seed: int) -> pd.DataFrame:
             fitter.fit(
                 data if entry else data.drop(columns="start"), "stop", "event", entry_col=entry
             )
-            slope, se = (
-                fitter.summary.xs("x0", level=1).iloc[0][["coef", "se(coef)"]] / x[TRAFFIC].std()
-            )
+            slope = se = np.nan
+            if TRAFFIC in x:
+                first = fitter.summary.xs("x0", level=1).iloc[0]
+                slope, se = first[["coef", "se(coef)"]] / x[TRAFFIC].std()
             results[name] = (slope, se, fitter.log_likelihood_, fitter.AIC_)
     index = pd.Index(results, name="distribution")
     return pd.DataFrame(results.values(), index, ["elasticity", "se", "loglik", "aic"])

@@ -1,0 +1,98 @@
+"""Cells that stand for something else: the user's own codes, and the usual marks of "no value"."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from raillcc.inputs import values
+
+_DATE = re.compile(r"(\d{4})[-./]?(\d\d?)[-./]?(\d\d?)(?!\d)|(\d\d?)[-./](\d\d?)[-./](\d{4})")
+# Where databases and spreadsheets begin and end their calendars. Few cells hold any of these.
+_ENDS = re.compile(r"^0(\.0)?$|^00:|000[01]|1[0678]00|1601|1753|1899|1900|2079|2100|3000|\d99|4712")
+_NEVER_REAL = {(1899, 12, 30), (1899, 12, 31), (1900, 0, 1), (2079, 6, 6)}  # year, then low to high
+_EPOCHS = pd.to_datetime(["1900-01-01", "1901-01-01", "1904-01-01", "1969-12-31", "1970-01-01"])
+_NINES = re.compile(
+    r"-?9{2,}(\.9+)?|-9(\.9+)?|-8{2,}|-?3276[78]|65535|-?1e\+(20|30)|9\.9692\d*e\+36"
+)
+
+
+def identity(cell: Any) -> str | float:
+    """What two spellings of one code share: PM01 and pm01, or -999 and -999,0. But not 01 and 1."""
+    text = values.text("" if cell is None else cell).casefold()
+    if re.fullmatch(r"[-+]?(0|[1-9]\d*)([.,]\d+)?", text):
+        return float(text.replace(",", "."))
+    return text.removesuffix(" 00:00:00")
+
+
+def among(cells: pd.Series, codes: Any) -> np.ndarray:
+    known = set(map(identity, codes))
+    if not known:
+        return np.zeros(len(cells), bool)
+    return values.each_distinct(cells, lambda cell: identity(cell) in known, bool).to_numpy()
+
+
+def rewritten(cells: pd.Series, meanings: Any) -> pd.Series:
+    known = {identity(code): meaning for code, meaning in meanings.items() if meaning is not None}
+    return values.each_distinct(cells, lambda cell: known.get(identity(cell), cell), object)
+
+
+def sentinels(numbers: pd.Series, impossible: pd.Series) -> np.ndarray:
+    """Numbers such as -999 and 99.99 that are impossible here, or far beyond all the others.
+
+    99.9 is a fair humidity, and one repair may take 999 minutes. So a possible number must be over
+    twice any other, and either repeat or have four digits.
+    """
+    distinct = numbers.dropna().unique()
+    # No code is shorter than -9, so most of a large column need not be spelled out.
+    coded = [
+        x for x in distinct[(distinct <= -9) | (distinct >= 99)] if _NINES.fullmatch(f"{x:.10g}")
+    ]
+    suspect = numbers.isin(coded)
+    others = numbers[~suspect].dropna().abs()
+    alone = [
+        code
+        for code in coded
+        if len(others) >= 10
+        and abs(code) > max(2 * others.max(), 99)
+        and ((numbers == code).sum() > 1 or f"{code:.10g}".count("9") > 3)
+    ]
+    return (suspect & impossible | numbers.isin(alone)).to_numpy()
+
+
+def placeholder_dates(cells: pd.Series, numbers_are_dates: bool) -> np.ndarray:
+    """The first and last days of a calendar, which stand for "unknown" and "not yet"."""
+    bare = ("0", "9999") if numbers_are_dates else ()
+
+    def is_placeholder(cell: Any) -> bool:
+        text = values.text(cell)
+        if text in bare or (text == "00:00:00" and not isinstance(cell, str)):  # a workbook's day 0
+            return True
+        if not (match := _DATE.match(text)):
+            return False
+        year, month, day = map(int, match.groups()[:3] if match[1] else match.groups()[:2:-1])
+        ends = (min(month, day), max(month, day)) in ((0, 0), (1, 1), (12, 31))
+        return (ends and not 1800 < year < 2099) or (year, *sorted((month, day))) in _NEVER_REAL
+
+    found = np.fromiter((bool(_ENDS.search(str(cell))) for cell in cells), bool, len(cells))
+    found[found] = values.each_distinct(cells[found], is_placeholder, bool)
+    return found
+
+
+def epoch_dates(stamps: pd.Series) -> np.ndarray:
+    """Dates such as 1900-01-01 and 1970-01-01, unless the column makes them believable.
+
+    They are if other dates lie within 20 years, and they are either rare or just one of the many
+    New Year's Days in a register that knows only years.
+    """
+    days = stamps.dt.normalize()
+    suspect = days.isin(_EPOCHS)
+    found = np.zeros(len(days), bool)
+    for epoch in days[suspect].unique():
+        others, same = days[~suspect].dropna(), (days == epoch).to_numpy()
+        near = ((others.dt.year - epoch.year).abs() <= 20).any()
+        usual = same.sum() < 3 or (others.dt.dayofyear == 1).mean() > 0.2
+        if not (near and usual):
+            found |= same
+    return found
