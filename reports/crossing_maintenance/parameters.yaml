@@ -36,6 +36,7 @@ maintenance: null
 assets: null
 traffic: null
 covariates: null
+categories: []
 asset_type: null
 start: null
 end: null

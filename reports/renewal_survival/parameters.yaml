@@ -3,6 +3,8 @@ format: 1
 notebook: renewal_survival
 segments: null
 covariates: null
+categories: []
+later_lives: true
 delayed_entry: true
 discount_rate: 0.04
 renewal_cost_per_km: 2600000.0
