@@ -1,30 +1,36 @@
-"""How often our 95 % intervals hold the truth, on simulated data of realistic sizes."""
+"""How often our 95 % intervals hold the truth, on simulated data of realistic sizes.
 
-from collections.abc import Callable, Iterator, Mapping
+Each is made as a report makes it. Assumed ranges, which have no truth, are closed to a point.
+"""
+
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from raillcc import stats
 from raillcc.log import DAY, YEAR, Clock, Log
 from raillcc.models import climate, crossing, nowcast, renewal
-from raillcc.models.crossing.paper import TABLE_5
+from raillcc.models.crossing import paper as crossing_paper
+from raillcc.models.crossing.panel import COUNTS, Panel
 from raillcc.models.nowcast.paper import SCALE, SHAPE
 from raillcc.models.renewal import paper as renewal_paper
-from raillcc.stats.weibull import log_limits
 from raillcc.synthetic import climate as made_climate
 from raillcc.synthetic import crossings, track
 from raillcc.weather import Weather
 
 REPEATS = 1000
+SURE = [1.0, 1.0]
 Covered = Mapping[str, float]
 
 
-def holds(estimate: float, se: float, truth: float, log: bool = False) -> bool:
-    low, high = log_limits(estimate, se) if log else (estimate - 1.96 * se, estimate + 1.96 * se)
-    return low <= truth <= high
+def holds(limits: Any, truth: Any, prefix: str = "") -> float:
+    """The share of the intervals, in a row or a table, that hold their truth."""
+    return float(np.mean((limits[f"{prefix}lower"] <= truth) & (truth <= limits[f"{prefix}upper"])))
 
 
 def switch_log(rng: np.random.Generator, assets: int, span: float, theta: float) -> Log:
@@ -37,73 +43,145 @@ def switch_log(rng: np.random.Generator, assets: int, span: float, theta: float)
     return Log(events.sort_values("time"), fleet, span, Clock(), True)
 
 
+def power_law(log: Log) -> dict[str, float]:
+    fit = stats.fit_power_law(log.histories(), robust=True, small_sample=True).summary()
+    mcf = stats.mean_cumulative(log.histories(), small_sample=True)
+    middle = mcf[mcf["time"] < log.span / 2].iloc[-1]
+    return {
+        "power-law shape": holds(fit.loc["shape"], SHAPE),
+        "power-law scale": holds(fit.loc["scale"], SCALE),
+        "mean cumulative function": holds(middle, (log.span / 2 / SCALE) ** SHAPE),
+    }
+
+
 def like_switches(seed: int) -> Covered:
     """18 like switches, about 157 failures"""
-    fleet = switch_log(np.random.default_rng(seed), 18, 1.8e6, 0).histories()
-    fit, mcf = stats.fit_power_law(fleet), stats.mean_cumulative(fleet).query("time < 9e5").iloc[-1]
-    return {
-        "power-law shape": holds(fit.shape, fit.shape_se, SHAPE, log=True),
-        "power-law scale": holds(fit.scale, fit.scale_se, SCALE, log=True),
-        "mean cumulative function": mcf["lower"] <= (9e5 / SCALE) ** SHAPE <= mcf["upper"],
-    }
+    return power_law(switch_log(np.random.default_rng(seed), 18, 1.8e6, 0))
 
 
 def unlike_switches(seed: int) -> Covered:
     """95 unlike assets, about 1,600 failures"""
-    log = switch_log(np.random.default_rng(seed), 95, 7 * YEAR, 0.66)
-    model, fleet = nowcast.Forecaster(log), log.histories()
-    plain, robust = stats.fit_power_law(fleet), stats.fit_power_law(fleet, robust=True)
-    table, mcf = model.table(12_000), stats.mean_cumulative(fleet).iloc[-1]
-    ahead = ((log.span + 12_000) / SCALE) ** SHAPE - (log.span / SCALE) ** SHAPE
-    truth = -np.expm1(-log.assets["frailty"][table.index] * ahead)
-    theta_se = model.fit.theta * model.fit.cov.loc["ln_theta", "ln_theta"] ** 0.5
-    return {
-        "power-law scale, plain errors": holds(plain.scale, plain.scale_se, SCALE, log=True),
-        "power-law scale, robust errors": holds(robust.scale, robust.scale_se, SCALE, log=True),
-        "mean cumulative function": mcf["lower"] <= (log.span / SCALE) ** SHAPE <= mcf["upper"],
-        "frailty variance": holds(model.fit.theta, theta_se, 0.66, log=True),
-        "an asset's probability": truth.between(table["lower"], table["upper"]).mean(),
+    rng, minutes = np.random.default_rng(seed), 12_000
+    log = switch_log(rng, 95, 7 * YEAR, 0.66)
+    table, repairs = nowcast.Forecaster(log).table(minutes), rng.exponential(60, len(log.events))
+    ahead = ((log.span + minutes) / SCALE) ** SHAPE - (log.span / SCALE) ** SHAPE
+    rate = log.assets["frailty"][table.index] * ahead
+    route = nowcast.route_risks(table.rename(index=str), {"one": list("0123")}, 512, seed)
+    priority = nowcast.priorities(table, repairs, pd.Series(60.0, table.index), 1e4)
+    delay = nowcast.delay_study(priority, table, repairs, 1e4, SURE, SURE, 512, seed).intervals()
+    low, high = np.quantile(nowcast.downtime_outcomes(table, repairs, seed), [0.025, 0.975])
+    chances = np.tile(-np.expm1(-rate), 30)
+    bins = stats.calibration(chances, rng.random(len(chances)) < chances)
+    return power_law(log) | {
+        "an asset's probability": holds(table, -np.expm1(-rate)),
+        "a route's risk": holds(route, -np.expm1(-rate[[0, 1, 2, 3]].sum())),
+        "an asset's expected downtime": holds(priority, 60 * rate[priority.index], "downtime_"),
+        "the fleet's expected delay": holds(delay, rate.sum() * 60**2),
+        "its next downtime": low <= rng.exponential(60, rng.poisson(rate.sum())).sum() <= high,
+        "a calibration group": holds(bins, bins["forecast"]),
     }
 
 
 def bad_days(seed: int) -> Covered:
     """7 years of daily weather, about 2,100 failures that bunch on bad days"""
-    rng, span = np.random.default_rng(seed), 2556 * DAY
-    hourly = climate.daily(made_climate.weather(seed, 1, span))
+    rng, days = np.random.default_rng(seed), 2555
+    hourly = climate.daily(made_climate.weather(seed, 1, days * DAY))
     t = 10 + (hourly.values["temperature"] + 1.54) * 0.62  # a mild climate
-    weather, truth = (
-        Weather(hourly.stations, hourly.edges, {"temperature": t}),
-        {"cold": 0.2, "heat": 0.1},
-    )
-    rate = 0.6 * np.exp(
-        truth["cold"] * (5 - t[0, 1:]).clip(0) + truth["heat"] * (t[0, 1:] - 18).clip(0)
-    )
-    day = np.repeat(np.arange(2556), rng.poisson(rate * rng.gamma(0.5, 2, 2556)))
+    weather = Weather(hourly.stations, hourly.edges, {"temperature": t})
+
+    def rate(degrees: Any) -> Any:
+        return 0.6 * np.exp(0.2 * np.maximum(5 - degrees, 0) + 0.1 * np.maximum(degrees - 18, 0))
+
+    daily = rate(t[0, 1:])
+    day = np.repeat(np.arange(days), rng.poisson(daily * rng.gamma(0.5, 2, days)))
     events = pd.DataFrame({"asset": "S0001", "time": np.sort(day + rng.random(len(day))) * DAY})
-    log = replace(made_climate.fleet(weather.stations, span, size=1), events=events)
-    fit = climate.Exposure(log, weather, climate.Terms()).fit(list(truth))
-    count_se = climate.fit_cells(log, 480, 60, 0.05).covariance()[0, 0] ** 0.5
-    covered = {
-        f"{name} coefficient": holds(fit.coef[name], fit.se[name], b) for name, b in truth.items()
+    log = replace(made_climate.fleet(weather.stations, days * DAY, size=1), events=events)
+    exposure = climate.Exposure(log, weather, climate.Terms())
+    fit, cells = exposure.fit(["cold", "heat"]), climate.fit_cells(log, 480, 60, 0.05)
+    shifter = climate.Shifter(exposure, fit)
+    uplift = shifter.uplift(climate.plain_changes([2], 0, 0, 7, 19))
+    budget = climate.Budget(cells.table, climate.Rates(), 0.04, 7, uplift.gamma)
+    doubts = cells.covariance(), cells.span_hours, climate.Measure(0, 0, 0, []), SURE, SURE
+    limits = climate.budget_study(budget, uplift, *doubts, 512, seed).intervals()
+    steady = cells.table.assign(model="Poisson", shape=1, scale_hours=24 / daily.mean(), t0_hours=0)
+    true, gamma = replace(budget, cells=steady), rate(t[0, 1:] + 2).mean() / daily.mean() - 1
+    curve = climate.temperature_curve(exposure, fit, np.array([-2.0]))
+    return {
+        "cold coefficient": holds(fit.summary().loc["cold"], 0.2),
+        "heat coefficient": holds(fit.summary().loc["heat"], 0.1),
+        "the rate at −2 °C": holds(curve, rate(-2.0) / daily.mean()),
+        "the warming curve at +2 °C": holds(shifter.warming_curve(np.array([2.0])), gamma),
+        "a scenario's uplift": holds(limits.loc["uplift 2 °C warmer"], gamma),
+        "the next 12 years' budget": holds(limits.loc["ahead"], true.ahead),
+        "the whole life's cost": holds(limits.loc["baseline"], true.lcc),
     }
-    return covered | {"a cell's count": holds(np.log(len(day)), count_se, np.log(rate.sum()))}
 
 
 def segments(seed: int) -> Covered:
     """1,272 segments, 87 % censored"""
-    lives = track.segments(seed)
+    rng, lives, true = np.random.default_rng([seed, 1]), track.segments(seed), renewal_paper.model()
     x = renewal.design(lives, renewal_paper.COVARIATES)
-    fit = renewal.fit_life(lives, x)
-    cox = stats.fit_cox(renewal.rows_of(lives, x, True).reset_index(), list(x), "asset")
-    model = renewal.LifeModel.of(fit, renewal_paper.MEANS)
-    network = renewal.Network(lives[:1].assign(cost_per_km=2.6e6), x[:1], model, 0.04, "scale")
-    cost = network.study([1, 1], [1, 1], 512, seed).intervals().loc["at the means"]
-    slope = -renewal_paper.ELASTICITY * renewal_paper.SHAPE
+    fit, rows = renewal.fit_life(lives, x), renewal.rows_of(lives, x, True)
+    today = lives.assign(cost_per_km=2.6e6, age=lives["age"] * (1 - lives["event"]))
+    network = renewal.Network(
+        today, x, renewal.LifeModel.of(fit, renewal_paper.MEANS), 0.04, "scale"
+    )
+    costs = network.study(SURE, SURE, 256, seed).intervals()
+    truth = replace(network, model=true).averages()
+    scale, when = true.scale(x), -today["age"].to_numpy()
+    when += scale * ((-when / scale) ** true.shape + rng.exponential(size=len(x))) ** (
+        1 / true.shape
+    )
+    renewed = 0.0
+    while (due := when < 10).any():
+        renewed += today["length_km"] @ due
+        when += scale * rng.weibull(true.shape, len(x))
+    forecast = renewal.renewal_forecast(network, 10, 0, 512, seed).loc["all"]
+    residuals = renewal.cox_snell(replace(fit, params=_true_params(fit, true)), rows)
     return {
-        "elasticity": holds(model.elasticity, model.elasticity_se, renewal_paper.ELASTICITY),
-        "Weibull shape": holds(fit.shape, fit.shape_se, renewal_paper.SHAPE, log=True),
-        "Cox coefficient, clustered": holds(cox.coef.iloc[0], cox.se.iloc[0], slope),
-        "marginal cost": cost["lower"] <= renewal_paper.cost_at_means() <= cost["upper"],
+        "elasticity": holds(fit.summary(form="life").loc[renewal.TRAFFIC], true.elasticity),
+        "Weibull shape": holds(fit.summary().loc["shape"], true.shape),
+        "marginal cost, at the means": holds(costs.loc["at the means"], truth["at the means"]),
+        "marginal cost, weighted": holds(costs.loc["weighted mean"], truth["weighted mean"]),
+        "the next 10 years' renewals": holds(forecast, renewed, "km_"),
+        "the residuals' band, at the true model": holds(residuals.loc[:0.4].iloc[-1], 0.4),
+    }
+
+
+def _true_params(fit: stats.WeibullFit, true: renewal.LifeModel) -> pd.Series:
+    life = np.r_[true.level - true.slopes @ true.means, true.slopes[fit.coef.index[1:]]]
+    return pd.Series(np.r_[-true.shape * life, np.log(true.shape)], fit.params.index)
+
+
+def lives(seed: int) -> Covered:
+    """Like lives, watched for 11 years, about 160 renewals"""
+    rng = np.random.default_rng(seed)
+    start, life = 1 + rng.gamma(1.5, 15, 1500), 65 * rng.weibull(2.5, 1500)
+    rows = pd.DataFrame({"start": start, "stop": np.minimum(life, start + 11)})
+    rows = rows.assign(event=life <= start + 11)[life > start]
+    fit, curve = stats.fit_life(rows, small_sample=True), renewal.kaplan_meier(rows)
+    return {
+        "B10 life": holds(fit.quantile(0.1), 65 * (-np.log(0.9)) ** (1 / 2.5)),
+        "Weibull survival": holds(fit.survival(40), np.exp(-((40 / 65) ** 2.5))),
+        "Kaplan-Meier survival": holds(curve.loc[:40].iloc[-1], np.exp(-((40 / 65) ** 2.5))),
+    }
+
+
+def few_clusters(seed: int) -> Covered:
+    """12 sites of 30 lives, with a covariate that each site shares in part"""
+    rng, site = np.random.default_rng(seed), np.repeat(np.arange(12), 30)
+    x = rng.normal(size=12)[site] + rng.normal(size=360)
+    # Lives at one site are tied together, yet each is exactly Weibull with a coefficient of 0.5.
+    luck = ndtr(0.5 * rng.normal(size=12)[site] + 0.75**0.5 * rng.normal(size=360))
+    life = (-np.log(luck) * np.exp(-0.5 * x)) ** 0.5
+    rows = pd.DataFrame({"x": x, "site": site, "stop": np.minimum(life, 1.2), "event": life < 1.2})
+    fits: dict[str, Any] = {"Weibull": stats.fit_weibull, "Cox": stats.fit_cox}
+    return {
+        f"{name}{' without `small_sample`' * (not small)}": holds(
+            fit(rows, ["x"], "site", small_sample=small).summary().loc["x"], 0.5
+        )
+        for name, fit in fits.items()
+        for small in (True, False)
     }
 
 
@@ -111,24 +189,52 @@ def crossing_panel(seed: int) -> Covered:
     """392 crossings, 462,000 days, about 76 corrective activities"""
     log, traffic = crossings.maintenance_log(seed)
     panel = crossing.build_panel(log, traffic, log.assets[["type: EV-60E", "often_inspected"]])
-    fit, truth = crossing.fit_model(panel, "corrective")[0], TABLE_5["corrective"]
-    terms = fit.coef.index.intersection(["no preventive yet", "ln preventive count", "ln traffic"])
+    fits = {kind: crossing.fit_model(panel, kind)[0] for kind in crossing_paper.KINDS}
+    true = {kind: _true_model(panel, kind, fit) for kind, fit in fits.items()}
     covered = {
-        f"{name}, clustered": holds(fit.coef[name], fit.se[name], truth[name]) for name in terms
+        f"{kind}, {term}": holds(fit.summary().loc[term], crossing_paper.TABLE_5.loc[term, kind])
+        for kind, fit in fits.items()
+        for term in fit.summary().index.intersection(["ln traffic", *COUNTS, "shape"])
     }
+    prices, results = crossing_paper.prices(), []
+    for models, draws in ((fits, 512), (true, 2)):
+        hazards = replace(crossing.fitted_hazards(panel, models, 9, {}), held_after=5)
+        doubts = SURE, SURE, draws, seed
+        annuity = crossing.mix_study(hazards, prices, 0.04, 11, {"annuity": (1, None)}, *doubts)
+        life = crossing.life_study(hazards, prices, 0.04, 60, 1, *doubts)
+        results.append(pd.concat([annuity.intervals(), life.intervals()]))
     return covered | {
-        "Weibull shape, clustered": holds(fit.shape, fit.shape_se, truth["shape"], log=True)
+        label: holds(results[0].loc[name], results[1].loc[name, "estimate"])
+        for name, label in {"annuity": "the annuity", "life": "the economic life"}.items()
     }
+
+
+def _true_model(panel: Panel, kind: str, fit: stats.WeibullFit) -> stats.WeibullFit:
+    """The synthetic log's own coefficients. Its constant is set by the number of activities."""
+    table, rows = crossing_paper.TABLE_5[kind].dropna(), panel.rows
+    counts = rows["cumulative"] == 0, np.log(np.maximum(rows["cumulative"], 1))
+    x = panel.x.assign(**dict(zip(COUNTS, counts, strict=True)))
+    dates = {f"month {m}": (2014, m) for m in range(2, 13)}
+    dates |= {f"year {y}": (y, 1) for y in range(2015, 2019)}
+    season = pd.Series({name: crossings.season(*date) for name, date in dates.items()})
+    coef = pd.concat([table.filter(x.columns), season - crossings.season(2014, 1)])
+    predictor = sum(b * x[name].to_numpy() for name, b in coef.items())
+    expected = np.exp(predictor) @ (
+        rows["stop"] ** table["shape"] - rows["start"] ** table["shape"]
+    )
+    names = ["intercept", *coef.index, "ln_shape"]
+    params = pd.Series([np.log(table["events"] / expected), *coef, np.log(table["shape"])], names)
+    return replace(fit, params=params, cov=pd.DataFrame(0.0, names, names))
+
+
+CASES = [like_switches, unlike_switches, bad_days, segments, lives, few_clusters, crossing_panel]
 
 
 def table() -> Iterator[list[str]]:
     yield ["Data", "Interval for", "Covers", "Simulation error"]
-    cases: dict[Callable[[int], Covered], int] = dict.fromkeys(
-        [like_switches, unlike_switches, bad_days, segments], REPEATS
-    )
     with ProcessPoolExecutor() as pool:
-        for case, repeats in (cases | {crossing_panel: 200}).items():
-            covered = pd.DataFrame(pool.map(case, range(repeats), chunksize=10), dtype=float)
+        for case in CASES:
+            covered = pd.DataFrame(pool.map(case, range(REPEATS), chunksize=10), dtype=float)
             for number, (name, each) in enumerate(covered.items()):
                 label = "" if number else str(case.__doc__)
                 yield [label, str(name), f"{100 * each.mean():.1f} %", f"±{100 * each.sem():.1f}"]

@@ -1,6 +1,7 @@
 """Our estimators beside their peers, and at ten times the size."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,19 +16,31 @@ COMPARISONS: dict[str, tuple[Any, tuple[int, ...], dict[str, Any]]] = {
         (ROWS, 22),
         {
             "raillcc": tasks.weibull,
+            "raillcc, `small_sample`": partial(tasks.weibull, small_sample=True),
             "surpyval": tasks.weibull_surpyval,
             "lifelines, unclustered": tasks.weibull_lifelines,
         },
+    ),
+    "Weibull, with weights too": (
+        tasks.weighted_panel,
+        (ROWS, 22),
+        {"raillcc": tasks.weibull, "surpyval": tasks.weibull_surpyval},
     ),
     "Andersen-Gill, 462,000 × 3, Efron, clustered": (
         tasks.panel,
         (ROWS, 3),
         {
             "raillcc": tasks.cox,
+            "raillcc, `small_sample`": partial(tasks.cox, small_sample=True),
             "surpyval": tasks.cox_surpyval,
             "lifelines, unclustered": tasks.cox_lifelines,
             "statsmodels, unclustered": tasks.cox_statsmodels,
         },
+    ),
+    "Andersen-Gill, with weights too": (
+        tasks.weighted_panel,
+        (ROWS, 3),
+        {"raillcc": tasks.cox, "surpyval": tasks.cox_surpyval},
     ),
     "Power law and trend tests, 200,000 failures": (
         tasks.fleet,
@@ -66,7 +79,7 @@ def against_peers() -> Iterator[list[str]]:
                 _megabytes(peer),
                 f"{difference:.0e}",
             ]
-        if fits["raillcc"] is tasks.weibull:
+        if fits["raillcc"] is tasks.weibull and make is tasks.panel:
             product = _finished(measure(tasks.weighted_matrix, size, tasks.one_product))
             label = f"one X'WX (the matrix is {ROWS * 22 * 8 / 1e6:.0f} MB)"
             yield [
@@ -91,6 +104,7 @@ def scaling() -> Iterator[list[str]]:
             fits["raillcc"],
         )
         for task, (make, size, fits) in COMPARISONS.items()
+        if make is not tasks.weighted_panel
     ]
     weather = "Weather regression, 18 years hourly, {:,} assets, {} stations"
     size: tuple[int, ...]

@@ -50,18 +50,34 @@ def names(rows: pd.DataFrame) -> list[str]:
     return [name for name in rows if name.startswith("x")]
 
 
-def weibull(rows: pd.DataFrame) -> list[float]:
-    fit = stats.fit_weibull(rows, names(rows), "asset")
+def weighted_panel(rows: int, covariates: int) -> pd.DataFrame:
+    return panel(rows, covariates).assign(count=np.random.default_rng(2).integers(1, 4, rows))
+
+
+def weights(rows: pd.DataFrame) -> str | None:
+    return "count" if "count" in rows else None
+
+
+def weibull(rows: pd.DataFrame, small_sample: bool = False) -> list[float]:
+    fit = stats.fit_weibull(rows, names(rows), "asset", weights(rows), small_sample)
     return [*fit.coef[1:], *fit.se[1:]]
+
+
+def _for_surpyval(rows: pd.DataFrame) -> dict[str, Any]:
+    columns = {
+        "x": rows["stop"],
+        "c": 1 - rows["event"],
+        "tl": rows["start"],
+        "n": rows.get("count"),
+    }
+    return {name: column.to_numpy() for name, column in columns.items() if column is not None}
 
 
 def weibull_surpyval(rows: pd.DataFrame) -> list[float]:
     from surpyval import WeibullPH
 
     x, k = rows[names(rows)].to_numpy(), len(names(rows))
-    fit = WeibullPH.fit(
-        rows["stop"].to_numpy(), x, 1 - rows["event"].to_numpy(), tl=rows["start"].to_numpy()
-    )
+    fit = WeibullPH.fit(Z=x, **_for_surpyval(rows))
     covariance = np.asarray(fit.robust_covariance(cluster=rows["asset"].to_numpy()))
     return [*np.asarray(fit.params)[-k:], *np.sqrt(np.diag(covariance))[-k:]]
 
@@ -86,18 +102,15 @@ def one_product(data: tuple[Any, Any]) -> list[float]:
     return []
 
 
-def cox(rows: pd.DataFrame) -> list[float]:
-    fit = stats.fit_cox(rows, names(rows), "asset")
+def cox(rows: pd.DataFrame, small_sample: bool = False) -> list[float]:
+    fit = stats.fit_cox(rows, names(rows), "asset", "efron", weights(rows), small_sample)
     return [*fit.coef, *fit.se]
 
 
 def cox_surpyval(rows: pd.DataFrame) -> list[float]:
     from surpyval import CoxPH
 
-    x = rows[names(rows)].to_numpy()
-    fit = CoxPH.fit(
-        rows["stop"].to_numpy(), x, 1 - rows["event"].to_numpy(), tl=rows["start"].to_numpy()
-    )
+    fit = CoxPH.fit(Z=rows[names(rows)].to_numpy(), **_for_surpyval(rows))
     return [*fit.params, *np.sqrt(np.diag(fit.robust_covariance(cluster=rows["asset"].to_numpy())))]
 
 

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from raillcc.stats.arrays import Array
-from raillcc.stats.histories import Histories
+from raillcc.stats.histories import Histories, Spells
 
 HOUR, DAY, YEAR = 60.0, 1440.0, 525_960.0  # in minutes
 
@@ -50,6 +50,14 @@ class Clock:
         return f"{moment:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
 
 
+class Gap(NamedTuple):
+    """Minutes in which nothing was recorded for these `assets`, or with none named, for any."""
+
+    start: float
+    end: float
+    assets: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Log:
     """`events` has `asset` and `time`, in order of time, over (0, span].
@@ -63,34 +71,80 @@ class Log:
     span: float
     clock: Clock
     registered: bool
+    gaps: tuple[Gap, ...] = ()
 
     @cached_property
     def codes(self) -> Array:
         """Each event's position in `assets`."""
         return self.assets.index.get_indexer(self.events["asset"])
 
+    @cached_property
+    def spells(self) -> Spells:
+        """The minutes in which each asset was watched: its window, less the gaps."""
+        start, end = (
+            self.assets[name].to_numpy(float) for name in ("observed_from", "observed_to")
+        )
+        asset = np.arange(len(start))
+        for gap in self.gaps:
+            cut = self.assets.index.isin(gap.assets)[asset] | (not gap.assets)
+            start, end = (
+                np.r_[start, np.maximum(start[cut], gap.end)],
+                np.r_[np.where(cut, np.minimum(end, gap.start), end), end[cut]],
+            )
+            asset, start, end = (v[end > start] for v in (np.r_[asset, asset[cut]], start, end))
+        order = np.lexsort((start, asset))
+        return Spells(asset[order], start[order], end[order])
+
+    def watched(self, asset: Array, start: Array | float, end: Array | float) -> Array:
+        """Whether each asset, by its position, was watched for all of (start, end]."""
+        own = self.spells.holding(asset, np.broadcast_to(end, asset.shape))
+        return (own >= 0) & (self.spells.start[own] <= start) & (end <= self.spells.end[own])
+
+    def coverage(self) -> tuple[Array, Array]:
+        """The minutes at which gaps begin or end, and the share of the fleet left between them."""
+        edges = np.unique(
+            np.clip([0, self.span, *(t for g in self.gaps for t in g[:2])], 0, self.span)
+        )
+        opened, closed = self.assets[["observed_from", "observed_to"]].to_numpy().T
+        left = minutes_between(self.spells.start, self.spells.end, edges)
+        whole = minutes_between(opened, closed, edges)
+        return edges, np.divide(left, whole, out=np.ones(len(left)), where=whole > 0).round(9)
+
     def histories(self, until: float = np.inf) -> Histories:
         """What was known at `until`, with time as each asset's age in minutes.
 
         Without a register, an asset is not known before its first event.
         """
-        time = self.events["time"].to_numpy()
+        time, installed = self.events["time"].to_numpy(), self.assets["installed"].to_numpy()
         n = np.searchsorted(time, until, side="right")
-        installed, opened, closed = (
-            self.assets[name].to_numpy() for name in ("installed", "observed_from", "observed_to")
-        )
-        known = opened < until
+        begun = self.spells.start < until
         if not self.registered:
-            known &= np.bincount(self.codes[:n], minlength=len(known)) > 0
+            begun &= np.bincount(self.codes[:n], minlength=len(installed))[self.spells.asset] > 0
+        asset, start, end = (values[begun] for values in self.spells)
+        known = np.bincount(asset, minlength=len(installed)) > 0
+        number = np.cumsum(known) - 1
+        ages = Spells(
+            number[asset], start - installed[asset], np.minimum(end, until) - installed[asset]
+        )
         return Histories(
             self.assets.index[known],
-            (opened - installed)[known],
-            (np.minimum(closed, until) - installed)[known],
+            ages.start[np.diff(asset, prepend=-1) > 0],
+            ages.end[np.diff(asset, append=len(known)) > 0],
             np.zeros(known.sum(), bool),
-            (np.cumsum(known) - 1)[self.codes[:n]],
+            number[self.codes[:n]],
             time[:n] - installed[self.codes[:n]],
+            ages if len(asset) > known.sum() else None,
         )
 
     def only(self, keep: Array | pd.Series) -> Self:
         """The same fleet, with only some of its events."""
         return replace(self, events=self.events[np.asarray(keep)], registered=True)
+
+
+def minutes_between(start: Array, end: Array, edges: Array) -> Array:
+    """The length of the spells that lies between each pair of edges, in all."""
+    total = np.zeros(len(edges))
+    for times, sign in ((np.sort(start), 1), (np.sort(end), -1)):
+        passed = np.searchsorted(times, edges)
+        total += sign * (passed * edges - np.r_[0, np.cumsum(times)][passed])
+    return np.diff(total)

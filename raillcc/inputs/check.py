@@ -29,7 +29,13 @@ def check(paths: Paths, kind: str, parameters: Mapping[str, Any]) -> tuple[list[
         table.require_rows()
         table.strict = False
         if kind in ("failures", "maintenance"):
-            build_log(table, None, parameters.get("start"), parameters.get("end"))
+            build_log(
+                table,
+                None,
+                parameters.get("start"),
+                parameters.get("end"),
+                parameters.get("gaps", ()),
+            )
         elif kind == "segments":
             named = (parameters.get("covariates"), parameters.get("categories") or ())
             build_segments(table, *named, parameters.get("later_lives", True))

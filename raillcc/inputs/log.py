@@ -1,13 +1,17 @@
 """A failures table and an optional assets table to a log on one clock."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from raillcc import limits
-from raillcc.errors import InputError, listing
+from raillcc.errors import InputError, listing, suggestion
 from raillcc.inputs.table import Table
 from raillcc.inputs.times import MINUTES, parse_moment
-from raillcc.log import YEAR, Clock, Log
+from raillcc.log import YEAR, Clock, Gap, Log
 
 Moment = str | float | None
 _WINDOW = ["installed", "observed_from", "observed_to"]
@@ -19,9 +23,16 @@ _REUSED = (
 
 
 def build_log(
-    events: Table, assets: Table | None = None, start: Moment = None, end: Moment = None
+    events: Table,
+    assets: Table | None = None,
+    start: Moment = None,
+    end: Moment = None,
+    gaps: Sequence[Sequence[Any]] = (),
 ) -> Log:
-    """Bound the events by `start` and `end`, and give every asset its window of observation."""
+    """Bound the events by `start` and `end`, and give every asset its window of observation.
+
+    Each of `gaps` is [from, to], and then the assets that it applies to, if not all.
+    """
     clock, span = _clock(events, start, end)
     events.rows = events.rows.assign(time=_minutes(events, clock))
     events.drop(events.rows["time"] < 0, "before `start`")
@@ -47,19 +58,35 @@ def build_log(
     events.drop((time < window[:, 0]) | (time > window[:, 1]), _OUTSIDE, _REUSED)
     events.require_rows()
 
+    lost = tuple(_gap(entry, clock, span, fleet.index) for entry in gaps)
+    log = Log(events.rows, fleet, span, clock, register is not None, lost)
+    if not len(log.spells.asset):
+        raise InputError("`gaps` leave no time in which anything was watched.")
     # An event at the first instant of a watch would have age zero, where a power law is undefined.
-    opening = fleet["observed_from"].reindex(events.rows["asset"]).to_numpy()
-    if (instant := events.rows["time"].to_numpy() == opening).any():
-        events.rows = events.rows.assign(time=events.rows["time"] + instant * min(0.5, span / 1e4))
+    time, nudge = events.rows["time"].to_numpy(), min(0.5, span / 1e4)
+    instant = ~log.watched(log.codes, time, time) & log.watched(log.codes, time, time + nudge)
+    if instant.any():
+        events.rows = events.rows.assign(time=(time := time + instant * nudge))
         events.notes.append(f"{instant.sum():,} events at the very start were put just after it.")
-    rows = (
-        events.repeated(events.rows)
-        .sort_values(["time", "asset"], kind="stable")
-        .reset_index(drop=True)
-    )
-    log = Log(rows, fleet, span, clock, registered=register is not None)
-    events.warnings += _gaps(log)
+    inside = "A gap should be a time in which nothing was recorded. Check `gaps`."
+    events.drop(~log.watched(log.codes, time, time), "within one of the `gaps`", inside)
+    events.require_rows()
+    rows = events.repeated(events.rows).sort_values(["time", "asset"], kind="stable")
+    log = replace(log, events=rows.reset_index(drop=True))
+    events.warnings += _silences(log)
     return log
+
+
+def _gap(entry: Sequence[Any], clock: Clock, span: float, assets: pd.Index) -> Gap:
+    start, end = (moment_minutes(moment, "gaps", clock) for moment in entry[:2])
+    if not (start < end and start < span and end > 0):
+        raise InputError(
+            f"`gaps`: {entry[0]} to {entry[1]} should run forwards, and overlap the observation, "
+            f"which is from {clock.label(0)} to {clock.label(span)}."
+        )
+    for name in (name for name in entry[2:] if name not in assets):
+        raise InputError(f"`gaps` names no asset of the log: {name!r}. {suggestion(name, assets)}")
+    return Gap(start, end, tuple(entry[2:]))
 
 
 def moment_minutes(value: str | float, name: str, clock: Clock) -> float:
@@ -160,15 +187,17 @@ def _fleet(events: Table, register: pd.DataFrame | None, span: float) -> pd.Data
     return register.reindex(register.index.union(unlisted)).fillna(defaults).sort_index()
 
 
-def _gaps(log: Log) -> list[str]:
+def _silences(log: Log) -> list[str]:
     """Silences that are far too long for the log's own rate, and may be missing records."""
     knots = np.unique(np.r_[0, log.events["time"], log.span])
-    gaps = np.diff(knots)
+    edges, share = log.coverage()
+    gaps = np.diff(np.interp(knots, edges, np.r_[0, np.cumsum(share * np.diff(edges))]))
     # A steady process's longest gap is about ln(n) mean gaps. Doubling allows for quiet seasons.
     limit = max(2 * (np.log(len(gaps)) + 3) * gaps.mean(), 2 * 1440 if log.clock.start else 0)
     return [
         f"No events from {log.clock.label(knots[i])} to {log.clock.label(knots[i + 1])}, where "
-        f"about {gaps[i] / gaps.mean():,.0f} would be usual. Are records missing?"
+        f"about {gaps[i] / gaps.mean():,.0f} would be usual. If records are missing, list that "
+        "time in `gaps`."
         for i in np.argsort(-gaps)[:3]
         if gaps[i] > limit
     ]

@@ -4,26 +4,15 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from raillcc.errors import InputError
-
-_MOST_LEVELS = 50
+from raillcc.stats.design import Design
 
 
 def numeric_columns(
     table: pd.DataFrame, names: Sequence[str], like: pd.DataFrame | None = None
 ) -> pd.DataFrame:
     """Numbers stay. Text gets a dummy, `name: value`, for each value in `like` but the first."""
-    like = table if like is None else like
-    columns = {}
-    for name in names:
-        if pd.api.types.is_numeric_dtype(like[name]):
-            columns[name] = table[name].astype(float)
-            continue
-        levels = sorted(like[name].unique())
-        if len(levels) > _MOST_LEVELS:
-            raise InputError(
-                f"The covariate {name!r} has {len(levels):,} different values; the limit for text "
-                f"is {_MOST_LEVELS}."
-            )
-        columns |= {f"{name}: {level}": (table[name] == level) * 1.0 for level in levels[1:]}
-    return pd.DataFrame(columns, table.index)
+    like = (table if like is None else like)[list(names)]
+    text = [name for name in names if not pd.api.types.is_numeric_dtype(like[name])]
+    varied = [name for name in names if name not in text or like[name].nunique() > 1]
+    design = Design.of(like.astype(dict.fromkeys(text, "category")), varied)
+    return design.table(table).astype(float)

@@ -58,6 +58,17 @@ def _ordered(pair: list[float]) -> list[float]:
     return pair
 
 
+def _gaps(entries: list[Any]) -> list[list[Any]]:
+    """One gap may stand alone, without the outer list."""
+    if entries and not any(isinstance(entry, list | tuple) for entry in entries):
+        entries = [entries]
+    if not all(isinstance(e, list | tuple) and len(e) >= 2 and None not in e[:2] for e in entries):
+        raise ValueError(
+            "it should list [from, to] or [from, to, asset, ...], as in [[2021-03-01, 2021-04-01]]"
+        )
+    return [[_moment(start), _moment(end), *map(str, names)] for start, end, *names in entries]
+
+
 def _paths(value: Any) -> str | list[str] | None:
     if isinstance(value, list | tuple):
         return [str(path) for path in value] or None
@@ -94,6 +105,7 @@ Years = Annotated[Whole, Field(ge=1, le=limits.HORIZON_YEARS)]
 Minutes = Annotated[Number, Field(gt=0, le=limits.HORIZON_YEARS * 525_960)]
 Range = Annotated[list[Annotated[Number, Field(ge=0.01, le=100)]], AfterValidator(_ordered)]
 Moment = Annotated[Any, AfterValidator(_moment)]
+Gaps = Annotated[list[Any], Field(max_length=1000), AfterValidator(_gaps)]
 Files = Annotated[Any, AfterValidator(_paths)]
 Name = str | None
 Numbers = Annotated[list[Number], Field(max_length=50)]

@@ -12,7 +12,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from raillcc.log import Log
-from raillcc.report.style import BLUE, INK, PALETTE, RED, chart
+from raillcc.report.style import BLUE, INK, PALETTE, RED, band, chart
+from raillcc.stats import Fit
 
 
 def short(names: Iterable[object], width: int = 34) -> list[str]:
@@ -46,6 +47,21 @@ def interval_plot(
     ax.plot(table[value], rows, "o", color=color, label=label)
     ax.set_yticks(rows, short(table.index))
     ax.set_ylim(len(table) - 0.4, -0.6)
+
+
+def probability_plot(ax: Axes, fit: Fit, observed: pd.DataFrame) -> None:
+    """Weibull paper, with a fit's line and band, and the steps of an `observed` survival curve."""
+    before = observed["survival"].shift(fill_value=1)
+    steps = (1 - (before + observed["survival"]) / 2)[observed["survival"] < before]
+    first, last = fit.quantile([min(0.01, steps.min()), max(0.9, steps.max())])["estimate"]
+    ages = np.geomspace(first, last, 60)
+    line = np.log(fit.expected_count(ages)).clip(-12, 2.5)
+    band(ax, ages, *line.to_numpy().T, label="Weibull, with its 95 % band")
+    ax.plot(steps.index, np.log(-np.log1p(-steps)), ".", color=INK, ms=4, label="observed")
+    shares = np.array([0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.9, 0.99])
+    ax.set_yticks(np.log(-np.log1p(-shares)), [f"{100 * share:g} %" for share in shares])
+    ax.set(xscale="log", ylim=line["expected"].iloc[[0, -1]] + [-0.3, 0.3])
+    ax.legend()
 
 
 def stacked_bars(ax: Axes, table: pd.DataFrame, most: int = 8) -> None:

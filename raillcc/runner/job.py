@@ -16,7 +16,14 @@ from raillcc.yamlfile import read_yaml
 
 # A value, and the folder that it is relative to if it is a path.
 Given = Mapping[str, tuple[Any, Path]]
-_SHAPING = ("start", "end", "covariates", "categories", "later_lives")  # what `check` also applies
+_SHAPING = (
+    "start",
+    "end",
+    "gaps",
+    "covariates",
+    "categories",
+    "later_lives",
+)  # what `check` also applies
 
 
 @dataclass(frozen=True)

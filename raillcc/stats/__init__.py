@@ -1,5 +1,6 @@
 """Estimators and tests for failures in time. Nothing here knows of railways, files or plots."""
 
+from raillcc.stats.answers import Fit
 from raillcc.stats.cox import CoxFit, fit_cox
 from raillcc.stats.frailty import FrailtyFit, fit_frailty
 from raillcc.stats.mcf import mean_cumulative
@@ -18,6 +19,7 @@ from raillcc.stats.weibull import WeibullFit, fit_weibull
 __all__ = [
     "BartlettTest",
     "CoxFit",
+    "Fit",
     "FrailtyFit",
     "HomogeneousFit",
     "LifeFit",

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from raillcc.errors import InputError, suggestion
 
 Array = NDArray[Any]
+ROUNDING = 2.0**-26  # times that differ by less than this share are the same, as in R's survival
 
 
 def column(table: pd.DataFrame, name: str) -> pd.Series:
@@ -52,19 +53,15 @@ def groups(table: pd.DataFrame, name: str) -> tuple[Array, pd.Index]:
     return codes, pd.Index(names, name=name)
 
 
-def intervals(rows: pd.DataFrame) -> tuple[Array, Array, Array]:
-    """The start, stop and event columns of rows that each cover (start, stop]."""
-    stop, event = numbers(rows, "stop"), flags(rows, "event")
-    start = numbers(rows, "start") if "start" in rows else np.zeros(len(rows))
-    require(rows, "start", start >= 0, "zero or more")
-    require(rows, "stop", stop > start, "after the row's start")
-    return start, stop, event
+def switch(value: Any, name: str) -> bool:
+    """Siblings take a column's name or a list in this place, which must not pass as true."""
+    if value not in (True, False):
+        raise InputError(f"{name} is True or False, not {value!r}.")
+    return bool(value)
 
 
 def standardised(table: pd.DataFrame, names: Sequence[str]) -> tuple[Array, Array, Array]:
     """Covariates with mean 0 and variance 1, one to a row, with their means and spreads."""
-    if len(set(names)) < len(names):
-        raise InputError(f"A covariate is listed twice in {list(names)}.")
     z = np.empty((len(names), len(table)))
     centre, spread = np.empty(len(names)), np.empty(len(names))
     for j, name in enumerate(names):
@@ -79,3 +76,10 @@ def standardised(table: pd.DataFrame, names: Sequence[str]) -> tuple[Array, Arra
             )
         z[j] /= spread[j]
     return z, centre, spread
+
+
+def tied(times: Array, tolerance: float) -> tuple[Array, Array]:
+    """The distinct times, where a step within `tolerance` makes none, and each time's number."""
+    distinct, number = np.unique(times, return_inverse=True)
+    new = np.diff(distinct, prepend=-np.inf) > tolerance
+    return distinct[new], (np.cumsum(new) - 1)[number]

@@ -10,16 +10,22 @@ from scipy.special import chdtrc
 from raillcc.errors import InputError
 from raillcc.stats import arrays
 from raillcc.stats.arrays import Array
+from raillcc.stats.design import Design
+from raillcc.stats.doubt import wald
 from raillcc.stats.likelihood import SHAPE_RANGE, Exposure, Likelihood
+from raillcc.stats.lives import Lives
 from raillcc.stats.newton import Point, maximise
-from raillcc.stats.weibull import WeibullFit, likelihood_of, sample_of
+from raillcc.stats.weibull import WeibullFit, sample_of
 
 _SMALLEST_THETA = 1e-5  # a spread of 0.3 % between groups is no spread
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class FrailtyFit(WeibullFit):
-    """A Weibull fit with frailty variance `theta`, which is 0 when the groups do not differ."""
+    """A Weibull fit with frailty variance `theta`, which is 0 when the groups do not differ.
+
+    Its predictions are for a group drawn at random.
+    """
 
     lr: float
 
@@ -32,25 +38,44 @@ class FrailtyFit(WeibullFit):
         """The test of theta = 0. That is a boundary, so the chi-squared tail is halved."""
         return float(chdtrc(1, self.lr) / 2) if self.lr > 0 else 1.0
 
+    def summary(self, level: float = 0.95, form: str = "hazard") -> pd.DataFrame:
+        se = self.theta * np.sqrt(self.cov.iloc[-1, -1]) if self.theta else np.nan
+        theta = wald(pd.Series({"frailty variance": self.theta}), se, level, self.df, null=1)
+        return pd.concat([super().summary(level, form), theta.assign(p=self.p)]).rename_axis("term")
+
+    def _title(self) -> str:
+        return super()._title().replace("hazard", "hazard with a gamma frailty")
+
 
 def fit_frailty(
-    rows: pd.DataFrame, group: str, covariates: Sequence[str] = (), entry: str = "prior"
+    rows: pd.DataFrame,
+    group: str,
+    covariates: Sequence[str] = (),
+    entry: str = "prior",
+    weights: str | None = None,
+    small_sample: bool = False,
 ) -> FrailtyFit:
     """Fit the hazard z p t^(p-1) exp(x'b), with one gamma-distributed z for each `group`.
 
     With delayed entry, `entry="prior"` gives z its gamma law at the time of entry, which is right
     for recurrent events. `entry="survivors"` gives it that law at age zero and conditions on
-    survival to entry, which suits lifetimes with one row each.
+    survival to entry, which suits lifetimes with one row each. `weights` repeat a row within
+    its group, and `small_sample` takes the limits' degrees of freedom from the groups.
     """
     if entry not in ("prior", "survivors"):
         raise InputError(f"entry is 'prior' or 'survivors', not {entry!r}.")
-    codes, names = arrays.groups(rows, group)
+    lives = Lives.of(rows, weights)
+    lives.require_exact("A frailty model")
+    codes, names = arrays.groups(lives.rows, group)
     if len(names) < 2:
         raise InputError(f"A frailty needs at least 2 different values of {group!r}.")
-    return solve_frailty(likelihood_of(rows, covariates), codes, entry == "survivors")
+    model = Likelihood.of(lives, Design.of(lives.rows, covariates))
+    return solve_frailty(model, codes, entry == "survivors", small_sample)
 
 
-def solve_frailty(model: Likelihood, codes: Array, survivors: bool = False) -> FrailtyFit:
+def solve_frailty(
+    model: Likelihood, codes: Array, survivors: bool = False, small_sample: bool = False
+) -> FrailtyFit:
     x, plain = model.maximum()
     events = np.bincount(codes, model.count)
     none = np.zeros_like(events)
@@ -77,9 +102,10 @@ def solve_frailty(model: Likelihood, codes: Array, survivors: bool = False) -> F
         moments = ((events - expected) ** 2 - events).sum() / (expected**2).sum()
         guess = np.r_[x, np.log(np.clip(moments, 1e-3, 2))]
         x, point = maximise(evaluate, guess, [*model.names, "shape", "frailty variance"])
-    params, cov = model.natural(x, np.linalg.inv(point.information))
+    df = max(len(events) - 1, 1) if small_sample else np.inf
+    params, cov = model.natural(x, np.linalg.inv(point.information) * (1 + 1 / df))
     lr = max(0.0, 2 * (point.loglik - plain.loglik))
-    return FrailtyFit(params, cov, point.loglik, *sample_of(model), lr)
+    return FrailtyFit(params, cov, point.loglik, *sample_of(model), lr, df=df, design=model.design)
 
 
 def _mixture(model: Likelihood, codes: Array, events: Array, y: Array, part: str) -> Point:

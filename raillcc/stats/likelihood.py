@@ -20,6 +20,9 @@ import pandas as pd
 
 from raillcc.errors import InputError
 from raillcc.stats.arrays import Array, standardised
+from raillcc.stats.design import Design
+from raillcc.stats.doubt import cluster_squares, left_out
+from raillcc.stats.lives import Lives
 from raillcc.stats.newton import Point, maximise
 
 SHAPE_RANGE = (1e-3, 500.0)
@@ -39,7 +42,7 @@ class Exposure(NamedTuple):
 class Likelihood:
     """Rows that each hold `count` events, whose times have logarithms that add to `log_times`.
 
-    `weight` is the number of identical assets that a row stands for.
+    `weight` is the number of identical assets that a row stands for; `count` is theirs together.
     """
 
     def __init__(
@@ -52,15 +55,18 @@ class Likelihood:
         covariates: Sequence[str] = (),
         weight: Array | float = 1.0,
     ) -> None:
-        self.n_events = float(count.sum())
-        if self.n_events < 2:
+        self.n_rows, self.design = len(count), Design(tuple(covariates))
+        if (events := float(count.sum()) + self._found()) < 2:
             raise InputError(
-                f"A shape and a scale need at least 2 events, and these data have "
-                f"{self.n_events:.0f}."
+                f"A shape and a scale need at least 2 events, and these data have {events:.0f}."
             )
         if reserved := {"intercept", "ln_shape", "ln_theta"} & set(covariates):
             raise InputError(f"Rename the covariate {reserved.pop()!r}: the fit uses that name.")
-        self.names = ["intercept", *covariates]
+        self.n_events, self.names, self.steepest = (
+            events,
+            ["intercept", *covariates],
+            SHAPE_RANGE[1],
+        )
         table = pd.DataFrame(index=range(len(stop))) if table is None else table
         self.z, self.centre, self.spread = standardised(table, covariates)
         self.log_unit = float(np.log(stop.max()))
@@ -70,14 +76,32 @@ class Likelihood:
         self.count, self.weight = count, weight
         self.log_times = log_times - count * self.log_unit
 
+    @staticmethod
+    def of(lives: Lives, design: Design) -> "Likelihood":
+        table, count = design.table(lives.rows), lives.event * lives.weight
+        model: Likelihood
+        if lives.inspected.any():
+            model = Inspected(lives, table)
+        else:
+            times = count * np.log(lives.stop)
+            model = Likelihood(
+                lives.start, lives.stop, count, times, table, list(table), lives.weight
+            )
+        model.design = design
+        return model
+
+    def _found(self) -> float:
+        """The events that are not in `count`, because their times are not known."""
+        return 0.0
+
     @cached_property
     def observed(self) -> Array:
         """The events' sufficient statistics for (a, c, p)."""
-        return np.r_[self.n_events, self.z @ self.count, self.log_times.sum()]
+        return np.r_[self.count.sum(), self.z @ self.count, self.log_times.sum()]
 
     def event_loglik(self, x: Array) -> float:
         """The sum of the log intensities at the events, in the data's own unit of time."""
-        return float(self.observed @ x - self.observed[-1] - self.n_events * self.log_unit)
+        return float(self.observed @ x - self.observed[-1] - self.observed[0] * self.log_unit)
 
     def exposure(self, x: Array, part: str = "between") -> Exposure:
         """Integrate the intensity `between` start and stop, or from zero to `start` or `stop`."""
@@ -119,7 +143,7 @@ class Likelihood:
         )
 
     def evaluate(self, x: Array) -> Point | None:
-        if not SHAPE_RANGE[0] < x[-1] < SHAPE_RANGE[1]:
+        if not SHAPE_RANGE[0] < x[-1] < self.steepest:
             return None
         moments = self.moments(self.exposure(x))
         return Point(self.event_loglik(x) - moments[0, 0], self.observed - moments[0], moments)
@@ -133,7 +157,31 @@ class Likelihood:
                 return maximise(
                     self.evaluate, maximise(self._thinned().evaluate, guess, names)[0], names
                 )
-        return maximise(self.evaluate, guess, names)
+        try:
+            return maximise(self.evaluate, guess, names)
+        except InputError:
+            spread = np.std(self.log_stop[self.count > 0]) if self.count.any() else 0
+            if not 1e-7 < spread < 0.02 or self.entered.any():
+                raise
+        return self._steep_maximum(1 / spread, names)
+
+    def _steep_maximum(self, unit: float, names: list[str]) -> tuple[Array, Point]:
+        """Lives that are nearly equal have a huge shape, so we count it in this `unit`."""
+        scale = np.r_[np.ones(len(self.names)), unit]
+        self.steepest *= unit
+
+        def scaled(y: Array) -> Point | None:
+            at = self.evaluate(y * scale)
+            return at and Point(
+                at.loglik, at.score * scale, at.information * np.outer(scale, scale)
+            )
+
+        guess = np.r_[np.zeros(len(self.names)), 1.0]
+        guess[0] = np.log(self.n_events / self.exposure(guess * scale).expected.sum())
+        y, at = maximise(scaled, guess, names)
+        return y * scale, Point(
+            at.loglik, at.score / scale, at.information / np.outer(scale, scale)
+        )
 
     def _thinned(self) -> "Likelihood":
         """The rows with events, and a few others weighted up: a cheap source of a first guess."""
@@ -145,12 +193,30 @@ class Likelihood:
         thin.weight = weight * np.where(has_event[rows], 1, _THINNING)
         return thin
 
-    def sandwich(self, x: Array, point: Point, codes: Array) -> Array:
-        """The cluster-robust covariance of (a, c, p), with no small-sample factor."""
+    def by_row(self, x: Array) -> tuple[Array, Array, Exposure]:
+        """Each row's score in its level and in the shape, and its information in those two."""
         rows = self.exposure(x)
-        scores = self.by_group(codes, self.count - rows.expected, self.log_times - rows.first)
-        influence = np.linalg.solve(point.information, scores.T)
-        return influence @ influence.T
+        return self.count - rows.expected, self.log_times - rows.first, rows
+
+    def clustered(
+        self, x: Array, point: Point, codes: Array, small_sample: bool
+    ) -> tuple[Array, float]:
+        """The cluster-robust covariance of (a, c, p), and its degrees of freedom.
+
+        It is the plain sandwich or, for a `small_sample`, a jackknife of one Newton step each.
+        """
+        level, slope, rows = self.by_row(x)
+        scores = self.by_group(codes, level, slope)
+        if not small_sample:
+            influence = np.linalg.solve(point.information, scores.T)
+            return influence @ influence.T, np.inf
+        top, side = (self.by_group(codes, *pair) for pair in (rows[:2], rows[1:]))
+        for some, squares in cluster_squares(self.z, rows.expected, codes):
+            own = np.pad(squares, ((0, 0), (1, 1), (1, 1)))
+            own[:, 0], own[:, :, 0], own[:, -1], own[:, :, -1] = *[top[some]] * 2, *[side[some]] * 2
+            scores[some] = left_out(point.information, own, scores[some])
+        groups = int(np.count_nonzero(np.bincount(codes)))
+        return scores.T @ scores * (groups - 1) / groups, groups - 1
 
     def natural(self, x: Array, covariance: Array) -> tuple[pd.Series, pd.DataFrame]:
         """Turn (a, c, p), and ln theta if it follows, into (b, ln p) in the data's own units."""
@@ -164,6 +230,56 @@ class Likelihood:
             pd.Series(np.r_[intercept, slopes, np.log(p), x[k + 1 :]], names),
             pd.DataFrame(jacobian @ covariance @ jacobian.T, names, names),
         )
+
+
+class Inspected(Likelihood):
+    """Lives of which some are known only to have ended in (after, stop].
+
+    Such a life is two rows: it survived (start, after], and then adds ln(1 - exp(-E)), where E is
+    its cumulative hazard over (after, stop]. The second rows come last.
+    """
+
+    def __init__(self, lives: Lives, table: pd.DataFrame) -> None:
+        passed, found = np.flatnonzero(lives.after > lives.start), np.flatnonzero(lives.inspected)
+        self.source, self.found = np.r_[passed, found], slice(len(passed), None)
+        self.frequency = lives.weight[found]
+        start = np.r_[lives.start[passed], lives.after[found]]
+        stop = np.r_[lives.after[passed], lives.stop[found]]
+        count = (lives.event * lives.weight * ~lives.inspected)[self.source]
+        weight = np.r_[lives.weight[passed], np.ones(len(found))]
+        terms = table.iloc[self.source]
+        super().__init__(start, stop, count, count * np.log(stop), terms, list(table), weight)
+        self.n_rows = len(table)
+
+    def _found(self) -> float:
+        return float(self.frequency.sum())
+
+    def by_row(self, x: Array) -> tuple[Array, Array, Exposure]:
+        level, slope, rows = super().by_row(x)
+        hazard, first, second = (values[self.found].copy() for values in rows)
+        rise = 1 / np.expm1(np.minimum(hazard, 700))
+        up, bend = self.frequency * rise, self.frequency * rise * (1 + rise)
+        level[self.found], slope[self.found] = up * hazard, up * first
+        rows.expected[self.found] = (bend * hazard - up) * hazard
+        rows.first[self.found] = (bend * hazard - up) * first
+        rows.second[self.found] = bend * first**2 - up * second
+        return level, slope, rows
+
+    def evaluate(self, x: Array) -> Point | None:
+        if not SHAPE_RANGE[0] < x[-1] < self.steepest:
+            return None
+        hazard, (level, slope, rows) = self.exposure(x).expected, self.by_row(x)
+        ended = self.frequency @ np.log(-np.expm1(-hazard[self.found]))
+        loglik = self.event_loglik(x) - hazard[: self.found.start].sum() + ended
+        return Point(loglik, np.r_[level.sum(), self.z @ level, slope.sum()], self.moments(rows))
+
+    def clustered(
+        self, x: Array, point: Point, codes: Array, small_sample: bool
+    ) -> tuple[Array, float]:
+        return super().clustered(x, point, codes[self.source], small_sample)
+
+    def _thinned(self) -> Likelihood:
+        return self
 
 
 def _blocks(n: int) -> list[slice]:

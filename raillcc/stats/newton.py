@@ -49,10 +49,15 @@ def maximise(
             step /= 2
         else:
             break
+    cause = "There are too few events, or their times hardly differ."
+    if set(names) - {"intercept", "shape", "frailty variance"}:
+        cause = (
+            "Either there are too few events, or a covariate separates the rows with events from "
+            "those without."
+        )
     raise InputError(
         f"These data cannot identify {_largest(step, names)}: the likelihood has no maximum. "
-        "Either there are too few events, or a covariate separates the rows with events "
-        "from those without."
+        + cause
     )
 
 

@@ -25,9 +25,11 @@ def trend_tests(events: pd.DataFrame | Histories) -> pd.DataFrame:
     """Five tests of no trend, as rows of `statistic`, `df` and `p`.
 
     The pooled tests let each asset have its own constant rate. The TTT (total time on test) tests
-    and Anderson-Darling assume one rate for all, so they also react to unlike assets.
+    and Anderson-Darling assume one rate for all, so they also react to unlike assets. Time
+    in which an asset was not watched counts in none of them.
     """
-    fleet = Histories.of(events)
+    whole = Histories.of(events)
+    fleet = whole.without_gaps()
     free = int(fleet.free_counts.sum())
     if free < 1:
         raise InputError("A trend test needs a failure that did not end its asset's watch.")
@@ -38,7 +40,7 @@ def trend_tests(events: pd.DataFrame | Histories) -> pd.DataFrame:
     excess = since_entry.sum() - span[fleet.ends_in_failure].sum() - fleet.free_counts @ span / 2
     laplace = excess / np.sqrt(fleet.free_counts @ span**2 / 12)
 
-    u = _time_on_test(fleet)
+    u = _time_on_test(whole)
     mil_ttt, laplace_ttt = -2 * np.log(u).sum(), (u.sum() - len(u) / 2) / np.sqrt(len(u) / 12)
     a2 = _anderson_darling(u)
     rows = {
@@ -54,8 +56,8 @@ def trend_tests(events: pd.DataFrame | Histories) -> pd.DataFrame:
 def bartlett_test(events: pd.DataFrame | Histories) -> BartlettTest:
     """Crow's (1975) form of Bartlett's test that all assets share a shape.
 
-    Under delayed entry each asset's clock starts at its entry, as in the pooled trend tests.
-    The test is conservative on large fleets with few failures each.
+    Under delayed entry each asset's clock starts at its entry, and it stands still in a gap, as in
+    the pooled trend tests. The test is conservative on large fleets with few failures each.
     """
     fleet = Histories.of(events)
     sums = shape_statistics(fleet)
@@ -65,6 +67,7 @@ def bartlett_test(events: pd.DataFrame | Histories) -> BartlettTest:
 
 def shape_statistics(fleet: Histories) -> Array:
     """Each asset's Σ ln(T / t). Its failures over this sum estimate its own shape."""
+    fleet = fleet.without_gaps()
     entry = fleet.entry[fleet.asset]
     return fleet.total(np.log((fleet.end[fleet.asset] - entry) / (fleet.time - entry)))
 
@@ -105,11 +108,9 @@ def anderson_darling_p(statistic: float) -> float:
 
 def _time_on_test(fleet: Histories) -> Array:
     """The share of the fleet's whole exposure that had passed at each failure, in order."""
-    knots = np.r_[fleet.entry, fleet.end]
-    order = np.argsort(knots)
-    watched = np.cumsum(np.where(order < len(fleet.entry), 1, -1))[:-1]
-    exposure = np.r_[0, np.cumsum(watched * np.diff(knots[order]))]
-    u = np.interp(np.sort(fleet.time), knots[order], exposure / exposure[-1])
+    knots, watched = fleet.at_risk()
+    exposure = np.r_[0, np.cumsum(watched * np.diff(knots))]
+    u = np.interp(np.sort(fleet.time), knots, exposure / exposure[-1])
     return u[:-1] if fleet.ends_in_failure[fleet.end == fleet.end.max()].all() else u
 
 

@@ -1,28 +1,28 @@
 """Weibull regression on (start, stop] rows, in its hazard and accelerated-life forms."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from raillcc.errors import InputError
-from raillcc.stats import arrays
+from raillcc.stats.answers import WeibullLaw
 from raillcc.stats.arrays import Array
+from raillcc.stats.design import Design
+from raillcc.stats.doubt import critical, few_events, wald
 from raillcc.stats.likelihood import Likelihood
+from raillcc.stats.lives import Lives
 
 
 def log_limits(estimate: float, se: float, level: float = 0.95) -> tuple[float, float]:
     """Confidence limits that are symmetric on the log scale, as Minitab prints them."""
-    if not 0 < level < 1:
-        raise InputError(f"A confidence level lies between 0 and 1, unlike {level}.")
-    factor = float(np.exp(ndtri((1 + level) / 2) * se / estimate))
+    factor = float(np.exp(critical(level) * se / estimate))
     return estimate / factor, estimate * factor
 
 
-@dataclass(frozen=True)
-class WeibullFit:
+@dataclass(frozen=True, repr=False)
+class WeibullFit(WeibullLaw):
     """The hazard p t^(p-1) exp(x'b). `params` and `cov` hold b, then `ln_shape`."""
 
     params: pd.Series
@@ -31,6 +31,8 @@ class WeibullFit:
     n_rows: int
     n_events: int
     sum_log_times: float
+    df: float = field(default=np.inf, kw_only=True)
+    design: Design = field(default=Design(), kw_only=True)
 
     @property
     def coef(self) -> pd.Series:
@@ -75,45 +77,60 @@ class WeibullFit:
     def aic(self) -> float:
         return 2 * len(self.params) - 2 * self.loglik
 
+    def summary(self, level: float = 0.95, form: str = "hazard") -> pd.DataFrame:
+        """Effects on the logarithm of the "hazard" or of the "life", and then the shape.
+
+        The shape's `p` tests a shape of 1, which is no ageing.
+        """
+        if form not in ("hazard", "life"):
+            raise InputError(f"form is 'hazard' or 'life', not {form!r}.")
+        effects = (self.coef, self.se) if form == "hazard" else (self.aft, self.aft_se)
+        shape = wald(pd.Series({"shape": self.shape}), self.shape_se, level, self.df, null=1)
+        return pd.concat([wald(*effects, level, self.df), shape]).rename_axis("term")
+
+    def _title(self) -> str:
+        return f"Weibull hazard: {self.n_events:,} events, log likelihood {self.loglik:,.2f}"
+
+    def _law(self) -> tuple[pd.Series, Array]:
+        return self.params, self.cov.to_numpy()
+
 
 def fit_weibull(
-    rows: pd.DataFrame, covariates: Sequence[str] = (), cluster: str | None = None
+    rows: pd.DataFrame,
+    covariates: Sequence[str] = (),
+    cluster: str | None = None,
+    weights: str | None = None,
+    small_sample: bool = False,
 ) -> WeibullFit:
-    """Fit the hazard p t^(p-1) exp(x'b) to rows of `start` (optional), `stop` and `event`.
+    """Fit the hazard p t^(p-1) exp(x'b) to rows of `stop`, `event`, and any `start` and `after`.
 
     A row adds d (x'b + ln p + (p - 1) ln stop) - exp(x'b) (stop^p - start^p) to the log
-    likelihood. With `cluster`, the covariance is robust to dependence within that column's groups,
-    with no small-sample factor.
+    likelihood, as many times as its column of `weights` says. With `after`, its event lies
+    somewhere in (after, stop]. A covariate of text or categories gets a term for each level but
+    the first.
+
+    With `cluster`, the covariance is robust to dependence within that column's groups. Set
+    `small_sample` if the clusters, or else the events, are fewer than about a hundred.
     """
-    return solve(likelihood_of(rows, covariates), cluster_codes(rows, cluster))
+    lives = Lives.of(rows, weights)
+    design = Design.of(lives.rows, covariates)
+    return solve(Likelihood.of(lives, design), lives.clusters(cluster), small_sample)
 
 
-def likelihood_of(rows: pd.DataFrame, covariates: Sequence[str]) -> Likelihood:
-    start, stop, event = arrays.intervals(rows)
-    names = [covariates] if isinstance(covariates, str) else list(covariates)
-    return Likelihood(start, stop, event, event * np.log(stop), rows, names)
-
-
-def cluster_codes(rows: pd.DataFrame, cluster: str | None) -> Array | None:
-    if cluster is None:
-        return None
-    codes, names = arrays.groups(rows, cluster)
-    if len(names) < 2:
-        raise InputError(f"Clustered errors need at least 2 different values of {cluster!r}.")
-    return codes
-
-
-def solve(model: Likelihood, clusters: Array | None = None) -> WeibullFit:
+def solve(
+    model: Likelihood, clusters: Array | None = None, small_sample: bool = False
+) -> WeibullFit:
     x, point = model.maximum()
-    if clusters is None:
-        covariance = np.linalg.inv(point.information)
-    else:
-        covariance = model.sandwich(x, point, clusters)
+    covariance, df = np.linalg.inv(point.information), np.inf
+    if clusters is not None:
+        covariance, df = model.clustered(x, point, clusters, small_sample)
+    elif small_sample:
+        covariance, df = few_events(covariance, model.n_events)
     params, cov = model.natural(x, covariance)
-    return WeibullFit(params, cov, point.loglik, *sample_of(model))
+    return WeibullFit(params, cov, point.loglik, *sample_of(model), df=df, design=model.design)
 
 
 def sample_of(model: Likelihood) -> tuple[int, int, float]:
-    """The number of rows, the number of events, and the sum of the events' log times."""
-    log_times = float(model.observed[-1] + model.n_events * model.log_unit)
-    return len(model.count), round(model.n_events), log_times
+    """The number of rows, the number of events, and the sum of the exact events' log times."""
+    log_times = float(model.observed[-1] + model.observed[0] * model.log_unit)
+    return model.n_rows, round(model.n_events), log_times

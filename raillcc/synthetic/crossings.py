@@ -4,6 +4,8 @@ The traffic, and the month and year effects, are our invention. The constants ar
 expected numbers of activities are the paper's.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,11 @@ from raillcc.models.crossing.panel import COUNTS, traffic_terms
 from raillcc.models.crossing.paper import KINDS, TABLE_5
 
 INSTALLED = {2014: 108, 2015: 78, 2016: 72, 2017: 63, 2018: 71}  # 392 crossings, on 1 January
+
+
+def season(year: Any, month: Any) -> Any:
+    """The calendar's effect on the logarithm of both hazards."""
+    return -0.3 * np.cos(2 * np.pi * month / 12) + 0.1 * (year % 2)
 
 
 def maintenance_log(seed: int, busier: float = 1.0) -> tuple[Log, pd.DataFrame]:
@@ -31,7 +38,7 @@ def maintenance_log(seed: int, busier: float = 1.0) -> tuple[Log, pd.DataFrame]:
     mgt = (0.001 + rng.gamma(1.6, 0.016, len(born)))[asset] * rng.lognormal(0, 0.4, len(day))
     mgt *= np.where(dates.dayofweek[day] > 4, 0.7, 1) * (rng.random(len(day)) > 0.05)
     x = traffic_terms(mgt) | {"type: EV-60E": newer[asset], "often_inspected": inspected[asset]}
-    calendar = -0.3 * np.cos(2 * np.pi * dates.month / 12) + 0.1 * (dates.year % 2)
+    calendar = season(dates.year, dates.month)
     age = (day - born[asset]) / 365.25
 
     counts = {}

@@ -153,11 +153,15 @@ def test_the_fit_equals_a_poisson_glm_on_assets_by_days():
     assert exposure.missing_failures == rows["count"][rows["humidity"].isna()].sum() > 0
     assert exposure.missing_hours == 200 * 24
     rows = rows.dropna()
-    peer = sm.GLM(rows.pop("count"), sm.add_constant(rows), sm.families.Poisson()).fit(
-        cov_type="cluster", cov_kwds={"groups": day[rows.index] // 7, "use_correction": False}
-    )
+    peer = sm.GLM(rows.pop("count"), sm.add_constant(rows), sm.families.Poisson()).fit()
     assert list(fit.coef[NAMES]) == approx(list(peer.params[NAMES]), rel=1e-3)
-    assert list(fit.se[NAMES]) == approx(list(peer.bse[NAMES]), rel=1e-2)
+    # The jackknife by weeks, each of whose refits is one Newton step.
+    x, week = peer.model.exog, day[rows.index] // 7
+    whole, steps = (x.T * peer.mu) @ x, []
+    for own in (week == each for each in np.unique(week)):
+        rest = whole - (x[own].T * peer.mu[own]) @ x[own]
+        steps.append(np.linalg.solve(rest, x[own].T @ peer.resid_response[own]))
+    assert list(fit.se[NAMES]) == approx(list(np.linalg.norm(steps, axis=0)[1:4]), rel=1e-2)
 
 
 def test_a_u_shape_is_found_and_warming_is_applied_hour_by_hour():

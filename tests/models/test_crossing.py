@@ -149,7 +149,7 @@ def test_merged_rows_give_the_same_fit_as_a_row_a_day(closed_from):
     rows = daily.assign(
         asset=asset, start=day / 365.25, stop=(day + 1) / 365.25, event=daily.index.isin(chosen)
     )
-    want = stats.fit_weibull(rows[is_open], list(daily), "asset")
+    want = stats.fit_weibull(rows[is_open], list(daily), "asset", small_sample=True)
     assert [*fit.coef, *fit.se] == approx([*want.coef, *want.se], rel=1e-5)
     assert left_out == ["no traffic"]
 

@@ -1,6 +1,6 @@
 """Maintenance cost under a changing climate, after Soleimani-Chamkhorami et al. (2024)."""
 
-from raillcc.models.climate.budget import Budget, Measure, Rates, yearly_counts
+from raillcc.models.climate.budget import Budget, Measure, Rates
 from raillcc.models.climate.causes import action_shares, classify, climatic_share, cost_shares
 from raillcc.models.climate.cells import fit_cells
 from raillcc.models.climate.doubt import budget_study
@@ -41,5 +41,4 @@ __all__ = [
     "projected_changes",
     "shape_tests",
     "temperature_curve",
-    "yearly_counts",
 ]

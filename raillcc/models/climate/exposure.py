@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from raillcc.errors import InputError
-from raillcc.log import DAY, HOUR, YEAR, Log
+from raillcc.log import DAY, HOUR, YEAR, Log, minutes_between
 from raillcc.stats.arrays import Array
 from raillcc.stats.likelihood import Likelihood
 from raillcc.stats.weibull import WeibullFit, solve
@@ -60,9 +60,9 @@ class Exposure:
         self.weather, self.terms = weather, terms
         edges = np.clip(weather.edges, 0, log.span)
         stations = station_codes(log, weather)
-        watched = np.array(
-            [_asset_minutes(log.assets[stations == s], edges) for s in range(len(weather.stations))]
-        )
+        asset, opened, closed = log.spells
+        here = (stations[asset] == station for station in range(len(weather.stations)))
+        watched = np.array([minutes_between(opened[own], closed[own], edges) for own in here])
         counts = np.zeros(watched.shape)
         np.add.at(
             counts, (stations[log.codes], weather.period_of(log.events["time"].to_numpy())), 1
@@ -94,8 +94,14 @@ class Exposure:
             return self.terms.crossings(self.weather)[self.usable][rows]
         return self.terms.value(name, self.means)[rows]
 
-    def fit(self, names: Sequence[str], rows: Array | slice = slice(None)) -> WeibullFit:
-        """Errors are clustered by week, since a bad spell strikes all stations for days on end."""
+    def fit(
+        self, names: Sequence[str], rows: Array | slice = slice(None), errors: bool = True
+    ) -> WeibullFit:
+        """Errors are clustered by week, since a bad spell strikes all stations for days on end.
+
+        A few weeks of frost or heat may carry a coefficient, so they are a small sample. Without
+        `errors`, that work is skipped.
+        """
         period = self.period[rows]
         start, stop = self.edges[period], self.edges[period + 1]
         table = pd.DataFrame(
@@ -107,7 +113,8 @@ class Exposure:
         model = Likelihood(start, stop, self.count[rows], log_times, table, names, weight)
         block = min(7 * DAY, self.edges[-1] / 30)
         del start, stop, table, log_times
-        return solve(model, (self.edges // block).astype(np.int32)[period])
+        weeks = (self.edges // block).astype(np.int32)[period]
+        return solve(model, weeks if errors else None, small_sample=errors)
 
     def expected(self, fit: WeibullFit) -> Array:
         """The failures that a fit expects in each row."""
@@ -133,17 +140,7 @@ class Exposure:
             return np.nan
         with suppress(InputError):
             expected = np.choose(
-                fold, [self.expected(self.fit(names, fold != k)) for k in range(FOLDS)]
+                fold, [self.expected(self.fit(names, fold != k, False)) for k in range(FOLDS)]
             )
             return float(self.count @ np.log(expected) - expected.sum())
         return np.nan
-
-
-def _asset_minutes(assets: pd.DataFrame, edges: Array) -> Array:
-    """The minutes under watch between each pair of edges, summed over the assets."""
-    total = np.zeros(len(edges))
-    for name, sign in (("observed_from", 1), ("observed_to", -1)):
-        times = np.sort(assets[name].to_numpy())
-        passed = np.searchsorted(times, edges)
-        total += sign * (passed * edges - np.r_[0, np.cumsum(times)][passed])
-    return np.diff(total)

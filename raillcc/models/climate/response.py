@@ -10,6 +10,7 @@ from raillcc.log import Log
 from raillcc.models.climate.exposure import Exposure, Terms, station_codes
 from raillcc.stats.arrays import Array
 from raillcc.stats.cox import CoxFit
+from raillcc.stats.doubt import critical
 from raillcc.stats.weibull import WeibullFit
 from raillcc.weather import Weather, trailing_mean
 
@@ -69,7 +70,7 @@ def temperature_curve(exposure: Exposure, fit: WeibullFit, degrees: Array) -> pd
     x = np.array([exposure.terms.value(name, {"temperature": degrees}) for name in names])
     log_ratio = b @ x - np.log(weight.sum() / exposure.minutes.sum())
     lever = x - (record @ weight / weight.sum())[:, None]
-    margin = 1.96 * np.sqrt(np.einsum("in,ij,jn->n", lever, cov, lever))
+    margin = critical(0.95, fit.df) * np.sqrt(np.einsum("in,ij,jn->n", lever, cov, lever))
     limits = {"ratio": log_ratio, "lower": log_ratio - margin, "upper": log_ratio + margin}
     return np.exp(pd.DataFrame(limits, degrees))
 
@@ -96,8 +97,8 @@ def paper_rows(log: Log, weather: Weather, terms: Terms) -> pd.DataFrame:
     The time after an asset's last failure ends in none, so it has no such weather and no row.
     """
     rows = pd.DataFrame({"asset": log.codes, "stop": log.events["time"].to_numpy(), "event": 1})
-    opened = pd.Series(log.assets["observed_from"].to_numpy()[log.codes])
-    rows["start"] = rows.groupby("asset")["stop"].shift().fillna(opened)
+    opened = log.spells.start[log.spells.holding(log.codes, rows["stop"].to_numpy())]
+    rows["start"] = np.fmax(rows.groupby("asset")["stop"].shift(), opened)
     at = station_codes(log, weather)[log.codes], weather.period_of(rows["stop"].to_numpy())
     for name, values in weather.values.items():
         rows[name] = trailing_mean(values, terms.periods(weather))[at]
@@ -115,8 +116,5 @@ def daily(weather: Weather) -> Weather:
 
 def effects(fit: WeibullFit | CoxFit) -> pd.DataFrame:
     """Each weather term's coefficient, with its standard error and 95 % limits."""
-    table = pd.DataFrame({"coef": fit.coef, "se": fit.se}).drop("intercept", errors="ignore")
-    margin = 1.96 * table["se"]
-    return table.assign(lower=table["coef"] - margin, upper=table["coef"] + margin).rename_axis(
-        "term"
-    )
+    table = fit.summary().loc[fit.coef.index.drop("intercept", errors="ignore")]
+    return table.drop(columns="p").rename(columns={"estimate": "coef"}).rename_axis("term")

@@ -11,6 +11,7 @@ import pandas as pd
 from raillcc.errors import InputError
 from raillcc.models.climate.exposure import Exposure
 from raillcc.stats.arrays import Array
+from raillcc.stats.doubt import critical
 from raillcc.stats.weibull import WeibullFit
 from raillcc.weather import VARIABLES
 
@@ -135,7 +136,7 @@ class Shifter:
     """
 
     def __init__(self, exposure: Exposure, fit: WeibullFit) -> None:
-        self.exposure, self.coef = exposure, fit.coef[1:]
+        self.exposure, self.coef, self.df = exposure, fit.coef[1:], fit.df
         self.cov = fit.cov.loc[self.coef.index, self.coef.index].to_numpy()
         stride = len(exposure.count) // _SAMPLE + 1
         while np.gcd(stride, 24) > 1:  # or the sample would hold only some hours of the day
@@ -158,7 +159,9 @@ class Shifter:
         changes = pd.DataFrame(0.0, pd.MultiIndex.from_product([["warming"], degrees]), VARIABLES)
         uplift = self.uplift(changes.assign(temperature=degrees))
         slopes, middle = uplift.gradient[:, 0], np.log1p(uplift.gamma["warming"])
-        margin = 1.96 * np.sqrt(np.einsum("ni,ij,nj->n", slopes, self.cov, slopes))
+        margin = critical(0.95, self.df) * np.sqrt(
+            np.einsum("ni,ij,nj->n", slopes, self.cov, slopes)
+        )
         return np.expm1(
             pd.DataFrame({"uplift": middle, "lower": middle - margin, "upper": middle + margin})
         )

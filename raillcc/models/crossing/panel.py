@@ -11,6 +11,7 @@ from raillcc.errors import InputError
 from raillcc.log import DAY, Log
 from raillcc.models.crossing.lcc import PIVOT_YEARS, Hazards
 from raillcc.stats.arrays import Array
+from raillcc.stats.histories import Spells
 from raillcc.stats.likelihood import Likelihood
 from raillcc.stats.weibull import WeibullFit, solve
 
@@ -45,9 +46,13 @@ def build_panel(
     holds before its time. `features` has constant covariates, one row for each asset.
     """
     assets, event_day = log.assets, _day(log, log.events["time"])
-    first, last = _day(log, assets["observed_from"]), _day(log, assets["observed_to"] - 1e-3) + 1
-    event_day = np.minimum(event_day, last[log.codes] - 1)
-    born = np.minimum(_day(log, assets["installed"]), first)
+    owner, opens, closes = log.spells
+    first, last = _day(log, pd.Series(opens)), _day(log, pd.Series(closes - 1e-3)) + 1
+    days = Spells(owner, first, last)
+    event_day = np.minimum(
+        event_day, last[log.spells.holding(log.codes, log.events["time"].to_numpy())] - 1
+    )
+    born = np.minimum(_day(log, assets["installed"]), _day(log, assets["observed_from"]))
     width, each = int(last.max()) + 1, np.arange(len(assets))
     dates = (
         pd.date_range(log.clock.shown([0])[0].normalize(), periods=width)
@@ -66,8 +71,8 @@ def build_panel(
     # Asset and day as one sortable number.
     events = log.codes * width + event_day
     cuts = [
-        each * width + first,
-        each * width + last,
+        owner * width + first,
+        owner * width + last,
         events,
         events + 1,
         (each[:, None] * width + month_starts).ravel(),
@@ -82,7 +87,8 @@ def build_panel(
         cuts.append(changes)
     keys = np.unique(np.concatenate(cuts))
     asset, day = np.divmod(keys[:-1], width)
-    watched = (day >= first[asset]) & (day < last[asset])
+    own = days.holding(asset, day + 0.5)
+    watched = (own >= 0) & (day < last[own])
     begin, end, asset, day = keys[:-1][watched], keys[1:][watched], asset[watched], day[watched]
 
     preventive, corrective = (
@@ -161,7 +167,7 @@ def fit_model(
             model = Likelihood(
                 start[kept], stop[kept], count[kept], (count * np.log(stop))[kept], x[kept], names
             )
-            if (fit := solve(model, asset[kept])).shape_se < fit.shape:
+            if (fit := solve(model, asset[kept], small_sample=True)).shape_se < fit.shape:
                 return fit, [name for name in x if name not in names]
     raise InputError(
         f"These data cannot identify how {kind} work changes with age. That takes more activities, "

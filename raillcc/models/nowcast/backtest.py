@@ -116,5 +116,5 @@ def _window(
         PAPER: failure_probability(last, age + minutes, pooled.shape, pooled.scale),
         POOLED: failure_probability(age, age + minutes, pooled.shape, pooled.scale),
     } | {str(variant): model.probability(minutes, variant) for variant in variants}
-    watched = log.assets["observed_to"].loc[fleet.names].to_numpy() >= origin + minutes
+    watched = log.watched(log.assets.index.get_indexer(fleet.names), origin, origin + minutes)
     return pd.DataFrame(columns)[watched & (fleet.counts > 0)]

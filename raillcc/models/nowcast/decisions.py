@@ -133,7 +133,10 @@ def _doubt(sample: Array) -> float:
 
 
 def _fleet_spread(forecast: pd.DataFrame) -> float:
-    """The assets' own doubts average out, but the fleet's rate is no surer than its count."""
+    """The assets' own doubts average out, but not the fleet's.
+
+    Its rate now is its count times the shape, and n failures give each a squared CV of 1 / n.
+    """
     expected = forecast["expected_failures"]
     averaged = expected**2 @ forecast["spread"] / expected.sum() ** 2
-    return float(max(averaged, 1 / max(forecast["failures_so_far"].sum(), 1)))
+    return float(max(averaged, 2 / max(forecast["failures_so_far"].sum(), 1)))

@@ -43,11 +43,13 @@ class Forecaster:
         self.installed = assets["installed"].to_numpy()
         self.in_service = assets["observed_to"].to_numpy() >= self.now
         self._times = self.fleet.time + self.installed[self.fleet.asset]
-        # Assets with the same window share their exposure, and most logs have only a few windows.
-        windows = np.column_stack([self.installed, self.fleet.entry, self.fleet.end])
-        _, self._first, self._window = np.unique(
+        # Spells with the same dates share their exposure, and most logs have only a few of them.
+        spells = self.fleet.spells
+        windows = np.column_stack([self.installed[spells.asset], spells.start, spells.end])
+        _, first, self._window = np.unique(
             windows.view("V24").ravel(), return_index=True, return_inverse=True
         )
+        self._windows = windows[first]
 
     def probability(self, minutes: float, variant: Variant = PLAIN) -> Array:
         """1 - ((k + M) / (k + M + ΔM))^(k + n) for each asset, where k is 1 / theta."""
@@ -83,10 +85,7 @@ class Forecaster:
     @cached_property
     def _by_month(self) -> Array:
         """Expected failures so far, by window and by month since the log began."""
-        installed, entry, end = (
-            values[self._first, None]
-            for values in (self.installed, self.fleet.entry, self.fleet.end)
-        )
+        installed, entry, end = self._windows.T[..., None]
         edges = np.arange(np.ceil(self.now / MONTH) + 1) * MONTH
         return np.diff(self._cumulative(np.clip(edges - installed, entry, end)))
 
@@ -116,15 +115,18 @@ class Forecaster:
         )
         if variant.season:
             weights = weights * self._season[0][months % 12]
-        return failures, (self._by_month @ weights)[self._window]
+        return failures, np.bincount(
+            self.fleet.spells.asset, (self._by_month @ weights)[self._window]
+        )
 
     def _ahead(self, minutes: float, variant: Variant) -> Array:
         """ΔM: an average asset's expected failures in the coming minutes."""
         months = np.arange(int(self.now // MONTH), int((self.now + minutes) // MONTH) + 2)
         edges = np.clip(months * MONTH, self.now, self.now + minutes)
-        pieces = np.diff(self._cumulative(edges - self.installed[self._first, None]))
+        pieces = np.diff(self._cumulative(edges - self._windows[:, :1]))
         factors = self._season[0][months[:-1] % 12] if variant.season else np.ones(len(months) - 1)
-        return (pieces @ factors)[self._window]
+        first_spell = np.searchsorted(self.fleet.spells.asset, np.arange(len(self.installed)))
+        return (pieces @ factors)[self._window[first_spell]]
 
     def _posterior(self, minutes: float, variant: Variant) -> tuple[Array, Array]:
         """The mean of frailty × ΔM, and its squared coefficient of variation."""
