@@ -1,6 +1,7 @@
 """One column's cells to values of its field's type, with what could not be read pointed out."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import time, timedelta
 from typing import Any
@@ -11,12 +12,13 @@ import pandas as pd
 from raillcc.errors import InputError, listing
 from raillcc.inputs import codes, values
 from raillcc.inputs.header import Column, key
-from raillcc.inputs.kinds import Field
+from raillcc.inputs.kinds import TIME_UNITS, Field
 
 _MONEY = r"^([$€£]|[A-Z]{3}|) ?(\d[\d .,]*?) ?([$€£]|kr|[A-Z]{3}|)$"
 _DURATION = re.compile(r"(?:(\d+)(?: ?days?,? | ?d ?|\.))?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _SPELLED = re.compile(
-    r"(?:(\d+) ?d\w* ?)?(?:(\d+) ?h[a-z]* ?)?(?:(\d+) ?m[a-z]* ?)?(?:(\d+) ?s\w*)?"
+    r"p?(?:(\d+) ?d[a-z]* ?)?t?(?:(\d+) ?h[a-z]* ?)?(?:(\d+) ?(?:m|min[a-z]*|(?<=h\d\d)$) ?)?"
+    r"(?:(\d+) ?s\w*)?"
 )
 _SURVIVORS = re.compile(
     "cens|susp|surviv|alive|active|inservice|inplace|still|running|notrenew|unfail"
@@ -72,14 +74,29 @@ def flags(cells: pd.Series, column: Column, file: str) -> Parsed:
     return Parsed(words.map(meanings).astype(float), np.zeros(len(cells), bool), notes, advice)
 
 
+def meanings(column: Column) -> Mapping[Any, Any]:
+    """The entry's `values`. For a flag, what they say of 1 or of yes holds for each spelling of it.
+
+    Under a title such as "censored", a yes or a no that they leave out cannot be read.
+    """
+    given = column.spec.values or {}
+    if column.field.type != "flag" or not given:
+        return given
+    said = {values.YES_NO.get(values.text(code).lower()): to for code, to in given.items()}
+    known: dict[Any, Any] = {0.0: "unsaid", 1.0: "unsaid"} if inverse(column.title) else {}
+    known |= said
+    spellings = {word: known[truth] for word, truth in values.YES_NO.items() if truth in known}
+    return {**spellings, **given}
+
+
 def inverse(title: str) -> str:
     """Advice if a title, such as "censored", seems to be the opposite of `event`; or else ''."""
     if not _SURVIVORS.search(key(title)):
         return ""
     return (
         f"{title!r} seems to mark the lives that did not end. If 1 there means still in place, "
-        f"set `columns` to {{event: {{column: {title}, values: {{1: 0, 0: 1}}}}}}, with your own "
-        "words on the left of each pair. If it means renewed, write {1: 1, 0: 0}."
+        f"set `columns` to {{event: {{column: {title}, values: {{1: 0, 0: 1}}}}}}. If it "
+        "means renewed, write {1: 1, 0: 0}."
     )
 
 
@@ -90,10 +107,12 @@ def quantities(cells: pd.Series, column: Column, mark: str | None, file: str) ->
     notes = [f"{special.sum():,} traces of {ours.name} are 0"] if special.any() else []
     plain = values.numbers(cells, mark)
     numbers = _in_our_unit(plain * column.scale, ours, unit).mask(special, 0.0)
+    numbers = numbers.mask((plain == 0) & numbers.isna(), 0.0)  # 0 is 0 under hh:mm too
     coded = np.zeros(len(cells), bool)
     if column.spec.missing != ():
         coded = codes.sentinels(plain, ~_possible(numbers, ours))
-        coded = coded | (plain == 0).to_numpy() & ours.zero_is_unknown
+        if ours.is_year:
+            coded = coded | (plain == 0).to_numpy() | codes.epoch_years(plain)
     numbers = numbers.mask(coded)
     _refuse_another_unit(plain.mask(coded).dropna(), numbers.dropna(), column, file)
     if (unread := (plain.isna() & ~special).to_numpy()).any():
@@ -134,6 +153,8 @@ def _with_own_unit(
     if ours.name.endswith("_minutes"):
         numbers = values.each_distinct(cells, _minutes, float).to_numpy(copy=True)
         if (short := text.str.fullmatch(r"\d+:\d\d").to_numpy(bool)).any():
+            if TIME_UNITS.get(unit) == "minutes" and numbers[short].max() >= 24 * 60:
+                numbers[short] = np.nan  # 45:30 is more likely minutes and seconds
             numbers[short] /= 60 if unit in ("mmss", "s", "sec", "seconds") else 1
             notes = [] if "mm" in unit else ["a duration such as 1:10 is hours and minutes"]
     if "cost" in ours.name:  # a currency, as long as it is the same on every row
@@ -142,7 +163,7 @@ def _with_own_unit(
             numbers = values.numbers(parts[1], mark).to_numpy(copy=True)
     parts = text.str.extract(r"^(.*\d) ?(\D+)$").astype(object).fillna("")
     units = values.each_distinct(parts[1], key, object)
-    for own in ours.units.keys() & set(units) - set(ours.totals):
+    for own in ours.units.keys() & set(units) - (set(ours.totals) - {unit}):
         rows = (units == own).to_numpy() & np.isnan(numbers)
         numbers[rows] = _in_our_unit(values.numbers(parts[0][rows], mark), ours, own)
     return numbers, notes

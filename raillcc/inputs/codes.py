@@ -9,9 +9,15 @@ import pandas as pd
 from raillcc.inputs import values
 
 _DATE = re.compile(r"(\d{4})[-./]?(\d\d?)[-./]?(\d\d?)(?!\d)|(\d\d?)[-./](\d\d?)[-./](\d{4})")
+_NAMED = re.compile(r"(?=.*\b(jan|dec))(?=\D*(\d\d?)\D+(\d{4}))", re.I)  # as in 31-DEC-4712
 # Where databases and spreadsheets begin and end their calendars. Few cells hold any of these.
-_ENDS = re.compile(r"^0(\.0)?$|^00:|000[01]|1[0678]00|1601|1753|1899|1900|2079|2100|3000|\d99|4712")
-_NEVER_REAL = {(1899, 12, 30), (1899, 12, 31), (1900, 0, 1), (2079, 6, 6)}  # year, then low to high
+_ENDS = re.compile(
+    r"^0(\.0)?$|^00:|000[01]|1[0678]00|1111|1601|1753|18(58|99)|190[01]|20(38|79)|2100|3000|\d99|4712"
+)
+_NEVER_REAL = {  # the year, then the lower and the higher of month and day
+    *((1858, 11, 17), (1899, 12, 30), (1899, 12, 31), (1900, 0, 1), (1900, 1, 2)),
+    *((1901, 12, 13), (1901, 12, 14), (2038, 1, 19), (2079, 6, 6), (1111, 11, 11), (9999, 9, 9)),
+}
 _EPOCHS = pd.to_datetime(["1900-01-01", "1901-01-01", "1904-01-01", "1969-12-31", "1970-01-01"])
 _NINES = re.compile(
     r"-?9{2,}(\.9+)?|-9(\.9+)?|-8{2,}|-?3276[78]|65535|-?1e\+(20|30)|9\.9692\d*e\+36"
@@ -42,7 +48,7 @@ def sentinels(numbers: pd.Series, impossible: pd.Series) -> np.ndarray:
     """Numbers such as -999 and 99.99 that are impossible here, or far beyond all the others.
 
     99.9 is a fair humidity, and one repair may take 999 minutes. So a possible number must be over
-    twice any other, and either repeat or have four digits.
+    twice any other, and either repeat or have four digits. From -99 down, the first is enough.
     """
     distinct = numbers.dropna().unique()
     # No code is shorter than -9, so most of a large column need not be spelled out.
@@ -50,14 +56,15 @@ def sentinels(numbers: pd.Series, impossible: pd.Series) -> np.ndarray:
         x for x in distinct[(distinct <= -9) | (distinct >= 99)] if _NINES.fullmatch(f"{x:.10g}")
     ]
     suspect = numbers.isin(coded)
-    others = numbers[~suspect].dropna().abs()
-    alone = [
-        code
-        for code in coded
-        if len(others) >= 10
-        and abs(code) > max(2 * others.max(), 99)
-        and ((numbers == code).sum() > 1 or f"{code:.10g}".count("9") > 3)
-    ]
+    others = numbers[~suspect].dropna()
+
+    def stands_alone(code: float) -> bool:
+        if code < 0:
+            return code < min(2 * others.min(), -98)
+        marked = (numbers == code).sum() > 1 or f"{code:.10g}".count("9") > 3
+        return code > max(2 * others.abs().max(), 99) and marked
+
+    alone = list(filter(stands_alone, coded)) if len(others) >= 10 else []
     return (suspect & impossible | numbers.isin(alone)).to_numpy()
 
 
@@ -69,9 +76,12 @@ def placeholder_dates(cells: pd.Series, numbers_are_dates: bool) -> np.ndarray:
         text = values.text(cell)
         if text in bare or (text == "00:00:00" and not isinstance(cell, str)):  # a workbook's day 0
             return True
-        if not (match := _DATE.match(text)):
+        if match := _DATE.match(text):
+            year, month, day = map(int, match.groups()[:3] if match[1] else match.groups()[:2:-1])
+        elif match := _NAMED.match(text):
+            year, month, day = int(match[3]), 1 if match[1].lower() == "jan" else 12, int(match[2])
+        else:
             return False
-        year, month, day = map(int, match.groups()[:3] if match[1] else match.groups()[:2:-1])
         ends = (min(month, day), max(month, day)) in ((0, 0), (1, 1), (12, 31))
         return (ends and not 1800 < year < 2099) or (year, *sorted((month, day))) in _NEVER_REAL
 
@@ -96,3 +106,8 @@ def epoch_dates(stamps: pd.Series) -> np.ndarray:
         if not (near and usual):
             found |= same
     return found
+
+
+def epoch_years(years: pd.Series) -> np.ndarray:
+    """A bare 1900, with no other year within 20 of it."""
+    return ((years == 1900) & ~(years[years != 1900].between(1880, 1920).any())).to_numpy()

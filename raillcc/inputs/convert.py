@@ -33,6 +33,13 @@ def convert(
     table.rows = pd.concat({sheet.name: cells}, names=["file", "row"])
     table.files[-1]["rows"] += len(cells)
     table.warnings += sheet.warnings
+    for guess in [c for c in columns if c.field.name == "count" and not c.spec.column]:
+        if why := sense.not_a_count(guess.title, cells[guess.positions[0]]):
+            columns.remove(guess)
+            table.warnings.append(
+                f"{guess.title!r} is not taken as a count of like rows, since {why}. If it is one, "
+                f"set `columns` to {{count: {guess.written}}}."
+            )
     notes = [*sheet.notes, f"header on row {header}"]
 
     _drop_strays(table, sheet, header, titles, columns)
@@ -63,6 +70,8 @@ def convert(
     names = [column.field.name for column in columns]
     if kind.keeps_other_columns:
         for position, title in others.items():
+            if title == "count" and title not in names:
+                continue  # it was set aside, and under that name it would weigh the rows
             if title in names:
                 raise InputError(f"{sheet.name} has two columns for {title!r}. Rename one.")
             table.rows[title], more = _inferred(_cells(table, position, title), mark)
@@ -148,8 +157,8 @@ def _convert_column(table: Table, column: Column, reading: Reading, sheet: Sheet
     results, unread, shown = [], np.zeros(len(table.rows), bool), parts[0]
     for written in parts:
         listed = codes.among(written, spec.missing or ())
-        cells = codes.rewritten(written, spec.values) if spec.values else written
-        if changed := spec.values and codes.among(written, spec.values).sum():
+        cells = codes.rewritten(written, parse.meanings(column)) if spec.values else written
+        if changed := spec.values and codes.among(written, parse.meanings(column)).sum():
             notes.append(f"{changed:,} cells of {ours.name} were rewritten by `values`")
         parsed = _parse(table, cells.mask(listed, "").rename(column.title), column, reading, sheet)
         coded = listed | parsed.coded
@@ -189,6 +198,8 @@ def _advice(column: Column, unread: pd.Series) -> str:
     def entry(option: str) -> str:
         return f"set `columns` to {{{ours.name}: {{column: {column.written}, {option}}}}}"
 
+    if ours.name.endswith("_minutes") and any(re.fullmatch(r"\d+:\d\d", c) for c in distinct):
+        return f"If it is minutes and seconds, {entry('unit: mmss')}; for hours and minutes, hhmm."
     if len(distinct) <= 3 and (len(distinct) < len(unread) or not ours.required):
         remedy = entry(f"missing: [{', '.join(repr(cell[:60]) for cell in distinct)}]")
         return f"If it stands for no value, {remedy}; if for another value, use `values` there."
@@ -215,11 +226,13 @@ def _parse(
 
 def _totals_to_rates(table: Table, columns: list[Column], file: str) -> None:
     for column in (column for column in columns if column.field.name in WEATHER.any_of):
-        hours = sense.hours_apart(table.rows, column.field.name)
-        if hours > 6 * 24 and table.rows[column.field.name].count() > 3:
+        hours = sense.period_hours(table.rows, column.field.name)
+        if hours.isna().all():
+            continue
+        if hours.median() > 6 * 24 and table.rows[column.field.name].count() > 3:
             raise sense.too_coarse(file)
-        if column.unit in column.field.totals and pd.notna(hours):
-            table.rows[column.field.name] /= hours
+        if column.unit in column.field.totals:
+            table.rows[column.field.name] /= hours.fillna(hours.median()).to_numpy()
 
 
 def _times(
@@ -236,6 +249,8 @@ def _times(
     coded = np.zeros(len(cells), bool)
     if column.spec.missing != ():
         coded = codes.placeholder_dates(cells, MINUTES.keys().isdisjoint([unit, reading.time_unit]))
+        if unit == "year" and reading.time_unit not in MINUTES:
+            coded = coded | codes.epoch_years(values.numbers(cells, None))
     offset = 0.0 if unit == "utc" else utc_offset(column.title, sheet, reading.timezone)
     times = parse_times(cells.mask(coded, ""), reading, unit, file, column.spec.format, offset)
     if unit == "year" and times.unit and re.search("year|sar$", key(column.title)):

@@ -12,7 +12,7 @@ from raillcc.inputs.values import text
 
 MOST_LEVELS = 12  # a text column with more values is a label, not a covariate
 _LABEL = re.compile(
-    r"(?i:(^|[\W_])(id|no|nr|num|number|nummer|key|index|row|fid|count|unnamed.*|#))\W*$|ID$|[a-z]Id$|^objectid"
+    r"(?i:(^|[\W_])(id|no|nr|num|number|nummer|key|index|row|fid|count|order|code|ref|unnamed.*|#))\W*$|ID$|[a-z]Id$|^objectid"
 )
 _NEVER = ("asset", "age", "event", "count")
 
@@ -75,6 +75,7 @@ def _usable(table: Table, names: list[str], categories: Sequence[str]) -> list[s
             f"it is text with over {MOST_LEVELS} values": is_text
             and values.nunique() > MOST_LEVELS
             and not asked,
+            "it only repeats `event`": _repeats(values, table.rows.get("event")),
             "it only numbers or names the rows": _labels_rows(name, values) and not asked,
         }
         unused.setdefault(next((r for r, holds in reasons.items() if holds), ""), []).append(name)
@@ -84,6 +85,12 @@ def _usable(table: Table, names: list[str], categories: Sequence[str]) -> list[s
         for reason, columns in unused.items()
     ]
     return chosen
+
+
+def _repeats(values: pd.Series, event: pd.Series | None) -> bool:
+    if event is None or len(event) < 20:  # a few rows may agree by chance
+        return False
+    return values.nunique() == len(set(zip(values, event, strict=True))) == 2
 
 
 def _labels_rows(name: str, values: pd.Series) -> bool:
@@ -101,4 +108,4 @@ def _labels_rows(name: str, values: pd.Series) -> bool:
 def _may_be_codes(values: pd.Series) -> bool:
     if not pd.api.types.is_numeric_dtype(values) or not 2 < values.nunique() <= MOST_LEVELS:
         return False
-    return bool(((values % 1 == 0) & values.between(0, 999)).all())
+    return bool(((values % 1 == 0) & (values >= 0)).all())

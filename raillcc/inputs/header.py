@@ -102,12 +102,6 @@ def match_columns(sheet: Sheet, row: int, kind: Kind, mapping: Specs) -> list[Co
             f"row {row}: {listing((repr(title[:40]) for title in titles if title), 30)}. "
             "Name yours with `columns`."
         )
-    for column in (c for c in columns if c.field.name == "temperature" and not c.titles[1:]):
-        if _NO_MEAN.search(column.title):
-            raise InputError(
-                f"{sheet.name}: {column.title!r} does not seem to be the mean air temperature. "
-                "Give that, or a list of the minimum and the maximum. If it is, rename it."
-            )
     return columns
 
 
@@ -209,6 +203,16 @@ def _choose(sheet: Sheet, row: int, found: list[Column]) -> Column:
             f"{{{field.name}: {found[0].written}}}, and give equal titles different names."
         )
     column = (exact or found)[0]
+    if field.name == "temperature" and not column.titles[1:] and _NO_MEAN.search(column.title):
+        raise InputError(
+            f"{sheet.name}: {column.title!r} does not seem to be the mean air temperature. "
+            "Give that, or a list of the minimum and the maximum. If it is, rename it."
+        )
+    if not column.spec.unit and (scaled := re.search(r"[(\[](0\.0*1 *\D+)[)\]]$", column.title)):
+        scale, unit = Spec(unit=scaled[1]).scaled_unit
+        column = replace(column, unit=key(unit or ""), scale=scale)
+    if column.unit is None and field.totals and _mostly(sheet, row, column, r".*\d ?mm"):
+        column = replace(column, unit="mm")
     if column.unit == "" and field.name.endswith("_minutes"):
         clocked = _mostly(sheet, row, column, _DURATION)
         column = replace(column, unit="hmm") if clocked else column

@@ -47,7 +47,7 @@ class Field:
     likely_units: tuple[str, ...] = ()
     traces: tuple[str, ...] = ()  # cells that mean too little to measure
     whole: bool = False
-    zero_is_unknown: bool = False
+    is_year: bool = False  # so 0 and a lone 1900 mean unknown
 
     @property
     def wanted(self) -> str:
@@ -233,7 +233,10 @@ SEGMENTS = Kind(
         ),
         Field("event", "flag", "renewed, replaced, renewal, utbytt, fornyad"),
         Field("traffic", "number", _TRAFFIC, low=0, above=True, units=_TONNES),
-        _count("n, frequency, freq, quantity, qty, segments, number of segments, units, antal"),
+        _count(
+            "n, cnt, frequency, freq, quantity, qty, segments, number of segments, no of segments, "
+            "units, antal, anzahl, aantal"
+        ),
         Field("entry_age", "number", "age at entry, startalder", low=0, high=1000, units=_YEARS),
         Field(
             "length_km",
@@ -261,7 +264,7 @@ SEGMENTS = Kind(
             "laid, year built, inlaggningsar",
             low=FIRST_RAILWAY,
             high=2200,
-            zero_is_unknown=True,
+            is_year=True,
         ),
     ),
     any_of=("age", "year_laid"),

@@ -39,7 +39,8 @@ def translate(sheet: Sheet, reading: Reading) -> tuple[Sheet, Reading]:
             first, *others = provider["header"]
             if _any(first, keys) and all(_any(pattern, keys | above) for pattern in others):
                 table = _table(sheet, row, provider)
-                if _shows(table, provider.get("shows", {})):
+                cased = not provider.get("capitals") or all(t == t.upper() for t in titles)
+                if cased and _shows(table, provider.get("shows", {})):
                     return _described(table, provider, reading)
         above |= keys
     return sheet, reading
@@ -110,6 +111,8 @@ def _described(sheet: Sheet, provider: Provider, reading: Reading) -> tuple[Shee
         elif own.column and keys >= set(map(key, own.column)):
             same = (s for s, _ in offered if set(map(key, s.column)) == set(map(key, own.column)))
             columns[name] = own.over(next(same, Spec()))
+        elif not theirs and name in keys and name in WEATHER.any_of:  # the user added it
+            columns[name] = replace(own, column=(name,))
         else:
             columns[name] = theirs and (theirs if own.column else own.over(theirs))
     if not any(columns[name] for name in WEATHER.any_of):

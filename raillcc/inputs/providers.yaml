@@ -4,6 +4,7 @@
 # The first entry that fits is used.
 #   header    titles that must all be there; any but the first may instead stand above the header
 #   shows     for some titles, a pattern that at least one cell must match in full
+#   capitals  the titles are all in capitals
 #   columns   for each of our names, entries as in the parameter. Of several, the fullest is used
 #   zone      UTC; or standard, for local time without daylight saving
 #   above     labels in the preamble, each with the station's name or the UTC offset under it
@@ -47,6 +48,7 @@
 
 - name: NOAA's Global Summary of the Day
   header: [station, date, temp|prcp]
+  capitals: true
   shows: {station: '[0-9A]\d{9,10}'}
   columns:
     station: station
@@ -57,7 +59,7 @@
 # GHCN-Daily comes in three sets of units and names none, but writes each to its own precision.
 - name: NOAA's GHCN-Daily, in °F and inches to judge by its decimals
   header: &ghcn [station, date, tavg|tmax|tmin|prcp]
-  shows: {station: &ghcn_station '[A-Z]{2}[0-9A-Z]{9}', prcp: '\d*\.\d\d'}
+  shows: {station: &ghcn_station '[A-Z]{2}(?=(.*\d){2})[0-9A-Z]{9}', prcp: '\d*\.\d\d'}
   columns:
     station: station
     time: date
@@ -138,8 +140,9 @@
     temperature:
       - "temperature2m(mean)?[cf]?"
       - {column: ["temperature2mmin[cf]?", "temperature2mmax[cf]?"]}
-    humidity: "relativehumidity2m(mean)?(percent)?"
-    precipitation: ["precipitation(sum)?(mm|inch)?", "rain(sum)?(mm|inch)"]
+      - temperature2mmean.+  # with a climate model's name
+    humidity: ["relativehumidity2m(mean)?(percent)?", relativehumidity2mmean.+]
+    precipitation: ["precipitation(sum)?(mm|inch)?", "rain(sum)?(mm|inch)", precipitationsum.+]
 
 - name: the Finnish Meteorological Institute
   header: [year|vuosi, month|m|kuukausi|kk, observationstation|havaintoasema|timezone|aikavyohyke]

@@ -5,10 +5,13 @@ What is all but impossible is refused, unless the unit was stated: deserts and m
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from raillcc.errors import InputError
+from raillcc.inputs import values
 from raillcc.inputs.kinds import FIRST_RAILWAY, PROJECTIONS, SEGMENTS, WEATHER
 from raillcc.inputs.table import Table
 
@@ -26,11 +29,36 @@ def check_sense(table: Table, name: str, warn: bool = True) -> None:
             table.warnings.append(message)
 
 
-def hours_apart(rows: pd.DataFrame, name: str) -> float:
-    """The usual time between one station's readings of a variable; NaN with only one."""
-    read = rows.dropna(subset=name).reindex(columns=["station", "time"]).drop_duplicates()
-    gap = read.sort_values("time").groupby("station", dropna=False)["time"].diff().dropna()
-    return _hours(gap.median()) if len(gap) else float("nan")
+def period_hours(rows: pd.DataFrame, name: str) -> pd.Series:
+    """For each row, the hours that a reading of this variable covers at its station.
+
+    That is the usual time between rows, so blank cells lengthen nothing. But readings that come
+    steadily, such as every 6 or 24 hours in an hourly file, cover the time between them.
+    """
+
+    def usual(own: pd.DataFrame) -> float:
+        every, read = (
+            _hours(times.drop_duplicates().sort_values().diff().dropna())
+            for times in (own["time"], own["time"][own[name].notna()])
+        )
+        step = read.median()
+        steady = step > 0 and 24 % step == 0 and (read % step == 0).mean() > 0.9
+        return step if steady else every.median()
+
+    station = rows.reindex(columns=["station"])["station"].fillna("").to_numpy()
+    hours = {code: usual(own) for code, own in rows[["time", name]].groupby(station)}
+    return pd.Series(station, rows.index).map(hours).astype(float)
+
+
+def not_a_count(title: str, cells: pd.Series) -> str:
+    """Why a column with the title of a count does not seem to count like rows; or else ''."""
+    numbers = values.numbers(cells, None).dropna()
+    if 2 * len(numbers) < (~values.missing(cells)).sum():
+        return "it is text"
+    if len(numbers) > 4 and (numbers.diff().dropna() == 1).all():
+        return "it numbers the rows"
+    # A frequency may be of trains, and an N a northing.
+    return "it is too large" if numbers.min() > (10 if "freq" in title.lower() else 1e5) else ""
 
 
 def too_coarse(name: str) -> InputError:
@@ -40,8 +68,12 @@ def too_coarse(name: str) -> InputError:
     )
 
 
-def _hours(length: pd.Timedelta | float) -> float:
-    return length / (pd.Timedelta(hours=1) if isinstance(length, pd.Timedelta) else 60)
+def _hours(length: Any) -> Any:
+    """Of a duration or a series of them, which may be plain minutes."""
+    timed = (
+        isinstance(length, pd.Timedelta) or getattr(length, "dtype", np.dtype(float)).kind == "m"
+    )
+    return length / (pd.Timedelta(hours=1) if timed else 60)
 
 
 def _doubts(table: Table) -> Iterator[Doubt]:

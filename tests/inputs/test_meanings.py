@@ -276,7 +276,7 @@ def test_standard_time_has_no_summer(read):
     [
         ("Date,Max temperature\n2021-01-05,9", {}, "none of the columns"),
         ("Date,TMAX\n2021-01-05,9", {"temperature": "TMAX"}, "not seem to be the mean"),
-        ("Date,Temperature (anomaly)\n2021-01-05,1", {}, "not clear"),
+        ("Date,Temperature (anomaly)\n2021-01-05,1", {}, "not seem to be the mean"),
         ("STATIONS_ID;MESS_DATUM;TXK\n1;20210105;9", {}, "no mean temperature"),
         (NOAA + "TMAX,TMIN\nUSW00025333,2021-01-05,44,40", {}, "not clear"),
         ("Date,Temperature\n2021-01,1\n2021-02,2", {}, "too coarse"),
@@ -399,3 +399,110 @@ def test_code_pages(text, page):
 def test_a_code_page_that_two_languages_fit_is_asked_for():
     with pytest.raises(InputError, match=r"道岔.*`encoding`"):
         decode("道岔\n".encode("gbk"), "f")
+
+
+def lives(**more):
+    return {"age": np.arange(40) % 17 + 5, "event": np.arange(40) % 2} | more
+
+
+@pytest.mark.parametrize("words", [("Yes", "No"), ("TRUE", "FALSE"), (1, 0), ("ja", "nej")])
+def test_the_advice_for_censored_holds_for_every_spelling(read, words):
+    rows = {"age": [10, 20], "Censored": words}
+    with pytest.raises(InputError) as error:
+        inputs.build_segments(read(rows, "segments"))
+    assert list(read(rows, "segments", columns=advised(error.value)).rows["event"]) == [0, 1]
+    with pytest.raises(InputError, match="Censored"):
+        read(rows, "segments", columns={"event": {"column": "Censored", "values": {0: 1}}})
+
+
+@pytest.mark.parametrize(
+    ("station", "title"),
+    [(1000123456, "temp"), ("HELSINGBORG", "tavg"), ("USW00094728", "temperature")],
+)
+def test_a_users_own_weather_is_not_taken_for_noaas(read, station, title):
+    rain = {"prcp": np.round(RAIN / 24, 2)} if title != "temp" else {}
+    rows = read({"station": station, "date": DAYS, title: DEGREES} | rain).rows
+    assert list(rows["temperature"]) == approx(DEGREES)
+
+
+@pytest.mark.parametrize(
+    ("step", "filled", "hours"),
+    [("D", [0, 2], 24), ("D", [0], 24), ("h", [0, 1, 3], 1), ("h", [0, 6], 6)],
+)
+def test_blank_cells_do_not_lengthen_the_period_of_rain(read, step, filled, hours):
+    times = pd.date_range("2021-01-01", periods=120, freq=step)
+    rain = np.where(np.isin(np.arange(120) % 12, filled), 0.1 * hours, np.nan)
+    rows = read({"time": times, "temperature": 5, "rain (mm)": rain}).rows
+    assert list(rows["precipitation"].dropna()) == approx([0.1] * 10 * len(filled))
+
+
+def test_each_station_has_its_own_period(read):
+    hourly = {"station": "a", "time": pd.date_range("2021", periods=99, freq="h"), "rain (mm)": 0.1}
+    daily = {"station": "b", "time": DAYS[:9], "rain (mm)": 2.4}
+    rows = read(pd.concat(map(pd.DataFrame, (hourly, daily)))).rows
+    assert list(rows["precipitation"]) == approx([0.1] * 108)
+
+
+def test_a_lone_negative_code_is_missing_though_possible(read):
+    fahrenheit = np.r_[-99, DEGREES[1:] * 1.8 + 32]
+    assert read({"time": DAYS, "temp (F)": fahrenheit}).rows["temperature"].isna().sum() == 1
+    cant = np.r_[-999, np.arange(39) % 20 - 12.5]
+    assert read(lives(cant=cant), "segments").rows["cant"].isna().sum() == 1
+
+
+def test_an_outcome_or_an_order_number_is_no_covariate_and_long_codes_are_doubted(read):
+    orders = np.random.default_rng(1).integers(10**7, 10**8, 40)
+    more = {"kept": 1 - lives()["event"], "Work order": orders, "form": np.arange(40) % 3 * 1010}
+    table = read(lives(**more), "segments")
+    assert inputs.build_segments(table).covariates == ["form"]
+    assert any("list it in `categories`" in line for line in table.warnings)
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "segments"),
+    [
+        ("count", np.arange(1, 41), 40),
+        ("Units", "tonnes", 40),
+        ("N", 6.5e6 + np.arange(40) ** 2, 40),
+        ("Frequency", np.arange(40) % 5 * 24 + 24, 40),
+        ("Frequency", np.arange(40) % 4 + 1, 100),
+        ("No. of segments", 30, 1200),
+    ],
+)
+def test_only_a_likely_count_is_a_weight(read, title, cells, segments):
+    assert len(inputs.build_segments(read(lives(**{title: cells}), "segments")).lives) == segments
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        *("1901-12-13 20:45:52", "2038-01-19", "1858-11-17", "1900", "9999-09-09", "1111-11-11"),
+        *("31-DEC-4712", "Jan  1 1753 12:00AM"),
+    ],
+)
+def test_more_ends_of_calendars(read, code):
+    installed = [code, "1995", "2004"] if code == "1900" else [code, "1995-03-04", "2004-05-06"]
+    rows = read({"asset": list("abc"), "installed": installed}, "assets").rows
+    assert list(rows["installed"].isna()) == [True, False, False]
+
+
+def test_durations_that_are_clear_are_read_and_others_refused(read):
+    def minutes(title, *cells, **reading):
+        rows = {"asset": "a", "time": DAYS[: len(cells)], title: cells}
+        return list(read(rows, "failures", **reading).rows["repair_minutes"])
+
+    assert minutes("Repair time (hh:mm)", "0", "1h30", "PT1H30M", "1:30") == [0, 90, 90, 90]
+    with pytest.raises(InputError, match="1 month"):
+        minutes("Repair time (min)", "1 month", "20")
+    with pytest.raises(InputError) as error:
+        minutes("Repair time (min)", "45:30", "5:00")
+    assert minutes("Repair time (min)", "45:30", columns=advised(error.value)) == [45.5]
+
+
+def test_a_unit_in_tenths_or_in_the_cells_or_after_a_models_name(read):
+    for title, cells in {"Rain (0.1 mm)": 10 * RAIN, "Rain": [f"{mm} mm" for mm in RAIN]}.items():
+        assert list(read({"time": DAYS, title: cells}).rows["precipitation"]) == approx(RAIN / 24)
+    rows = read({"time": DAYS, "temperature_2m_mean_MRI_AGCM3_2_S (°C)": DEGREES}).rows
+    assert list(rows["temperature"]) == approx(DEGREES)
+    with pytest.raises(InputError, match="not seem to be the mean"):
+        read({"time": DAYS, "Temperature (min)": DEGREES})
