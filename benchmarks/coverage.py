@@ -20,7 +20,7 @@ from raillcc.models.crossing.panel import COUNTS, Panel
 from raillcc.models.nowcast.paper import SCALE, SHAPE
 from raillcc.models.renewal import paper as renewal_paper
 from raillcc.synthetic import climate as made_climate
-from raillcc.synthetic import crossings, track
+from raillcc.synthetic import crossings, network, switches, track
 from raillcc.weather import Weather
 
 REPEATS = 1000
@@ -227,7 +227,38 @@ def _true_model(panel: Panel, kind: str, fit: stats.WeibullFit) -> stats.Weibull
     return replace(fit, params=params, cov=pd.DataFrame(0.0, names, names))
 
 
-CASES = [like_switches, unlike_switches, bad_days, segments, lives, few_clusters, crossing_panel]
+def worked_crossings(seed: int) -> Covered:
+    """600 unlike crossings over 10 years, about 1,400 activities"""
+    cases = {"lasting": (0.5, np.inf), "absent": (1.0, np.inf), "fading": (0.2, 2.0)}
+    return {
+        f"preventive work's effect, {name}": holds(
+            crossing.fit_joint(crossings.worked_log(seed, effect, n=600, fade=fade)).effect, effect
+        )
+        for name, (effect, fade) in cases.items()
+    }
+
+
+def five_factors(seed: int) -> Covered:
+    """200 switches with covariates, weather and bursts, about 3,400 failures"""
+    made, minutes = network.network(seed), 12_000
+    daily = nowcast.Daily.of(made.log, made.weather, climate.Terms())
+    variant = nowcast.Variant(
+        covariates=True, weekday=True, weather=True, bursts=True, network=True
+    )
+    model = nowcast.Forecaster(made.log, x=made.x, weather=daily)
+    table, shared = model.table(minutes, variant), model.fleet_spread(minutes, variant)
+    routes = {name: [name] for name in table.index[::10]}
+    route = nowcast.route_risks(table, switches.ROUTES, 512, seed, shared)
+    return {
+        "an asset's probability": holds(table[::10], made.true_risks(routes, minutes)),
+        "a route's risk": holds(route, made.true_risks(switches.ROUTES, minutes)[route.index]),
+    }
+
+
+CASES = [
+    *(like_switches, unlike_switches, five_factors, bad_days, segments, lives, few_clusters),
+    *(crossing_panel, worked_crossings),
+]
 
 
 def table() -> Iterator[list[str]]:

@@ -77,9 +77,12 @@ def run(
     from raillcc.runner.pool import default_workers
     from raillcc.runner.run import run as run_all
 
-    status = run_all(plan(notebooks, pairs, files, output), output, workers or default_workers())
+    jobs = plan(notebooks, pairs, files, output)
+    status = run_all(jobs, output, workers or default_workers())
     if not status:
-        click.echo(f"Open {output / 'index.html'}")
+        briefs = [output / job.folder.name / "brief.html" for job in jobs if job.has_data]
+        for page in briefs or [output / "index.html"]:
+            click.echo(f"Open {page}")
     sys.exit(status)
 
 

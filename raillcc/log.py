@@ -72,6 +72,12 @@ class Log:
     clock: Clock
     registered: bool
     gaps: tuple[Gap, ...] = ()
+    unlisted: tuple[str, ...] = ()  # in the events, but not in the register
+
+    @cached_property
+    def listed(self) -> Array:
+        """The assets that we would know of even if nothing had happened to them."""
+        return ~self.assets.index.isin(self.unlisted) & self.registered
 
     @cached_property
     def codes(self) -> Array:
@@ -113,13 +119,12 @@ class Log:
     def histories(self, until: float = np.inf) -> Histories:
         """What was known at `until`, with time as each asset's age in minutes.
 
-        Without a register, an asset is not known before its first event.
+        Unless a register lists it, an asset is not known before its first event.
         """
         time, installed = self.events["time"].to_numpy(), self.assets["installed"].to_numpy()
         n = np.searchsorted(time, until, side="right")
-        begun = self.spells.start < until
-        if not self.registered:
-            begun &= np.bincount(self.codes[:n], minlength=len(installed))[self.spells.asset] > 0
+        seen = self.listed | (np.bincount(self.codes[:n], minlength=len(installed)) > 0)
+        begun = (self.spells.start < until) & seen[self.spells.asset]
         asset, start, end = (values[begun] for values in self.spells)
         known = np.bincount(asset, minlength=len(installed)) > 0
         number = np.cumsum(known) - 1
@@ -138,7 +143,7 @@ class Log:
 
     def only(self, keep: Array | pd.Series) -> Self:
         """The same fleet, with only some of its events."""
-        return replace(self, events=self.events[np.asarray(keep)], registered=True)
+        return replace(self, events=self.events[np.asarray(keep)], registered=True, unlisted=())
 
 
 def minutes_between(start: Array, end: Array, edges: Array) -> Array:

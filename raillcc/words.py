@@ -71,6 +71,11 @@ def count(n: int, noun: str) -> str:
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
 
+def refusal(what: str, shortfalls: Iterable[str]) -> str:
+    """The first sentence of an answer that the data cannot give."""
+    return f"**These data cannot support {what}.** That takes at least {'; '.join(shortfalls)}."
+
+
 def join(items: Iterable[object], last: str = "and") -> str:
     *others, final = [str(item) for item in items] or ["none"]
     return f"{', '.join(others)} {last} {final}" if others else final

@@ -13,6 +13,8 @@ from filelock import FileLock
 from hypothesis import settings
 from support import Built, raillcc
 
+from raillcc import inputs
+
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
 
@@ -61,3 +63,21 @@ def built(tmp_path_factory):
 def dutch(external):
     log = external / "data" / "netherlands" / "switch_failures.csv"
     return {"failures": log, "start": "2017-01-01", "end": "2023-12-21"}
+
+
+@pytest.fixture(scope="session")
+def kitchener(external):
+    """The log, its covariates, and the start of 2015."""
+    folder = external / "data" / "kitchener"
+    columns = {
+        "failures": {"asset": "ASSETID", "time": "INCIDENT_DATE"},
+        "assets": {"asset": "WATMAINID", "installed": "INSTALLATION_DATE"},
+    }
+    tables = inputs.read_tables(
+        inputs.Reading(columns=columns, where={"BREAK_TYPE": "MAIN"}),
+        failures=folder / "Water_Main_Breaks.csv",
+        assets=folder / "Water_Mains.csv",
+    )
+    log = inputs.build_log(*tables.values(), "1997-01-01", "2023-01-01")
+    x = inputs.build_terms(log, tables["assets"], ["ln Shape__Length", "ln PIPE_SIZE", "MATERIAL"])
+    return log, x, inputs.moment_minutes("2015-01-01", "", log.clock)

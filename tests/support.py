@@ -25,11 +25,11 @@ def raillcc(*words, cwd=None, **environment):
     return subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, timeout=400)
 
 
-def small_notebook(path, *cells, parameters="size: Positive = 1  # [m] How big"):
+def small_notebook(path, *cells, parameters="size: Positive = 1  # [m] How big", finish="'Done.'"):
     """A notebook that follows the conventions and runs in a moment."""
     first = "from raillcc import InputError\nfrom raillcc.parameters.types import *\n"
     first += f"from raillcc.report import *\nreport = Report({path.stem!r})"
-    code = [first, parameters, "report.check(globals())", *cells, "report.finish('Done.')"]
+    code = [first, parameters, "report.check(globals())", *cells, f"report.finish({finish})"]
     notebook = new_notebook(cells=[new_markdown_cell("# Small\n\n**Why?**")])
     notebook.cells += map(new_code_cell, code)
     notebook.cells[2].metadata["tags"] = ["parameters"]
@@ -56,6 +56,11 @@ def wait_for(condition, seconds=120):
         time.sleep(0.05)
 
 
+def _visible(html):
+    shown = re.sub(r"<(pre|svg|style|script)\b.*?</\1>", "", html, flags=re.S)
+    return " ".join(re.sub(r"<[^>]+>", "", shown).split())
+
+
 class Built:
     """A finished report's folder."""
 
@@ -69,8 +74,11 @@ class Built:
     @property
     def text(self):
         """What a reader sees, without the code."""
-        visible = re.sub(r"<(pre|svg|style|script)\b.*?</\1>", "", self.html, flags=re.S)
-        return " ".join(re.sub(r"<[^>]+>", "", visible).split())
+        return _visible(self.html)
+
+    @property
+    def brief(self):
+        return _visible((self.folder / "brief.html").read_text(encoding="utf-8"))
 
     def table(self, name):
         return pd.read_csv(self.folder / "tables" / f"{name}.csv", index_col=0)

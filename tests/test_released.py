@@ -5,7 +5,7 @@ from importlib import import_module
 
 import pytest
 from pytest import approx
-from support import NOTEBOOKS, ROOT
+from support import NOTEBOOKS, ROOT, Built, raillcc
 
 from raillcc import stored
 from raillcc.runner.grid import plan_sweep
@@ -51,3 +51,14 @@ def test_the_upgrading_parameters_give_the_released_results(built):
         name: approx(value, rel=1e-6) if isinstance(value, float) else value
         for name, value in released.items()
     }
+
+
+@pytest.mark.parametrize("name", SURFACE["notebooks"])
+def test_the_notebooks_that_version_0_1_copied_out(name, tmp_path):
+    done = raillcc("run", RELEASED / "notebooks-0.1" / f"{name}.ipynb", "-o", tmp_path)
+    assert done.returncode == 0, done.stderr
+    report = Built(tmp_path / name)
+    assert set(SURFACE["notebooks"][name]["results"]) <= set(report.results)
+    assert report.content["warnings"] == []
+    assert 0 < report.html.count('class="code" open') < 5
+    assert (report.folder / "brief.html").exists()

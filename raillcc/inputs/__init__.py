@@ -1,5 +1,6 @@
 """The user's files to validated tables, and those to the models' inputs."""
 
+from raillcc.inputs.covariates import build_terms
 from raillcc.inputs.log import build_log, moment_minutes
 from raillcc.inputs.maintenance import build_features, build_traffic
 from raillcc.inputs.reader import read_tables
@@ -15,6 +16,7 @@ __all__ = [
     "build_log",
     "build_projections",
     "build_segments",
+    "build_terms",
     "build_traffic",
     "build_weather",
     "moment_minutes",

@@ -9,12 +9,19 @@ import pandas as pd
 from raillcc.errors import InputError, listing, suggestion
 from raillcc.inputs.table import Table
 from raillcc.inputs.values import text
+from raillcc.log import Log
 
 MOST_LEVELS = 12  # a text column with more values is a label, not a covariate
 _LABEL = re.compile(
     r"(?i:(^|[\W_])(id|no|nr|num|number|nummer|key|index|row|fid|count|order|code|ref|unnamed.*|#))\W*$|ID$|[a-z]Id$|^objectid"
 )
 _NEVER = ("asset", "age", "event", "count")
+_WINDOW = ("installed", "observed_from", "observed_to")
+_MOST_TERMS = 30  # of one column; its rarer values join the commonest
+_CODES = (
+    "has a few whole numbers, and is fitted as one slope. If they are codes, list it in "
+    "`categories`."
+)
 
 
 def choose_covariates(
@@ -41,11 +48,44 @@ def choose_covariates(
                 _require(table, name, allowed, "covariates")
             table.reject(table.rows[name].isna(), name, "filled in")
     if coded := [repr(name) for name in chosen if _may_be_codes(table.rows[name])]:
-        table.warnings.append(
-            f"{listing(coded)} has a few whole numbers, and is fitted as one slope. If they are "
-            "codes, list it in `categories`."
-        )
+        table.warnings.append(f"{listing(coded)} {_CODES}")
     return chosen
+
+
+def build_terms(
+    log: Log, assets: Table | None, covariates: Sequence[str], categories: Sequence[str] = ()
+) -> pd.DataFrame:
+    """A regression's terms for every asset of the log. No value that is lacking loses an asset.
+
+    A blank number, or one with no logarithm, gets the median and a term `NAME: unknown`. Text gets
+    a term for each value but the commonest.
+    """
+    terms: dict[str, pd.Series] = {}
+    if assets is None:
+        return log.assets[[]]
+    allowed = [name for name in assets.rows if name not in ("asset", *_WINDOW)]
+    for name in dict.fromkeys([*covariates, *categories]):
+        plain = name if name in allowed else name.removeprefix("ln ").strip()
+        _require(assets, plain, allowed, "categories" if name in categories else "covariates")
+        values = log.assets[plain][log.listed]
+        if name in categories or not pd.api.types.is_numeric_dtype(values):
+            if name != plain:
+                raise InputError(f"`covariates`: {plain!r} holds names, and so has no logarithm.")
+            levels = values.map(text, na_action="ignore").fillna("unknown")
+            common = levels.value_counts().sort_index().sort_values(ascending=False, kind="stable")
+            terms |= {
+                f"{name}: {each}": 1.0 * (levels == each) for each in common.index[1:_MOST_TERMS]
+            }
+            continue
+        values = values if name == plain else np.log(values.where(values > 0))
+        terms[name] = values.reindex(log.assets.index).fillna(values.median()).fillna(0)
+        if lacking := values.isna().sum():
+            terms[f"{name}: unknown"] = 1.0 * values.isna()
+            assets.notes.append(f"{lacking:,} assets have no usable {name}, and form a group.")
+        if _may_be_codes(values.dropna()):
+            assets.warnings.append(f"{name!r} {_CODES}")
+    table = pd.DataFrame(terms, log.assets.index).fillna(0.0)
+    return table.loc[:, ~table.T.duplicated()] if terms else table  # blanks often come together
 
 
 def _require(table: Table, name: str, allowed: list[str], parameter: str) -> None:

@@ -59,7 +59,8 @@ def build_log(
     events.require_rows()
 
     lost = tuple(_gap(entry, clock, span, fleet.index) for entry in gaps)
-    log = Log(events.rows, fleet, span, clock, register is not None, lost)
+    unlisted = () if register is None else tuple(fleet.index.difference(register.index))
+    log = Log(events.rows, fleet, span, clock, register is not None, lost, unlisted)
     if not len(log.spells.asset):
         raise InputError("`gaps` leave no time in which anything was watched.")
     # An event at the first instant of a watch would have age zero, where a power law is undefined.

@@ -70,7 +70,7 @@ def declarations(source: str) -> dict[str, Parameter]:
     except SyntaxError as error:
         raise InputError(f"The parameters cell, line {error.lineno}: {error.msg}.") from None
     lines, found = source.encode().splitlines(), {}
-    for statement in statements:
+    for statement in (s for s in statements if not isinstance(s, ast.Import | ast.ImportFrom)):
         name, annotation, default = _assignment(statement)
         rest = lines[(statement.end_lineno or 1) - 1][statement.end_col_offset :].decode()
         comment = _COMMENT.match(rest)

@@ -13,7 +13,18 @@ from raillcc.report.charts import (
 )
 from raillcc.report.report import Report
 from raillcc.report.style import as_percent, band, chart, marks, panels
-from raillcc.words import count, duration, join, money, number, p_number, p_value, percent, quote
+from raillcc.words import (
+    count,
+    duration,
+    join,
+    money,
+    number,
+    p_number,
+    p_value,
+    percent,
+    quote,
+    refusal,
+)
 
 __all__ = [
     "Claim",
@@ -37,6 +48,7 @@ __all__ = [
     "percent",
     "probability_plot",
     "quote",
+    "refusal",
     "stacked_bars",
     "tornado",
     "winner_map",

@@ -4,12 +4,15 @@ import io
 from typing import Any
 
 import matplotlib.pyplot as plt
+import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
 from PIL import Image
+
+from raillcc.words import number
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -18,6 +21,7 @@ PALETTE = [BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY]
 
 
 def use_style() -> None:
+    pd.set_option("display.float_format", lambda value: number(value, 4))
     sns.set_theme(
         style="ticks",
         palette=PALETTE,

@@ -8,7 +8,7 @@ from raillcc import stored
 from raillcc.runner import folder, kernel
 from raillcc.runner.job import Job
 from raillcc.runner.outcome import BAD_INPUT, FAILED, Outcome
-from raillcc.runner.page import report_page
+from raillcc.runner.page import brief_page, report_page
 
 
 def build(job: Job, on_cell: Callable[[], None] = lambda: None) -> Outcome:
@@ -39,7 +39,9 @@ def _build(job: Job, on_cell: Callable[[], None]) -> Outcome:
         stored.write_text(draft / "report.ipynb", text)
         stored.write_text(draft / "parameters.yaml", job.as_yaml())
         stored.write_text(draft / "report.html", report_page(notebook, job.notebook.title, draft))
+        brief = brief_page(notebook, job.notebook.title, job.notebook.question, results["figure"])
+        stored.write_text(draft / "brief.html", brief)
         if job.fingerprint:
             stored.write_text(draft / folder.FINGERPRINT, job.fingerprint)
         folder.publish(draft, job.folder)
-    return Outcome(warnings=tuple(results.get("warnings", ())))
+    return Outcome(warnings=tuple(results["warnings"]))

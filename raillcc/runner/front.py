@@ -51,6 +51,9 @@ def _reports(output: Path) -> list[dict[str, Any]]:
             title, question = heading("".join(first["source"]))
             tally = Counter(claim["verdict"] for claim in report["claims"])
             report |= {"folder": name, "link": quote(name), "tally": tally}
+            # Whoever brought their own data wants the decision first.
+            report["has_brief"] = path.with_name("brief.html").exists()
+            report["page"] = "brief" if report["has_brief"] and report.get("inputs") else "report"
             found.append(report | {"title": title or name, "question": question})
     return found
 

@@ -44,6 +44,11 @@ class Job:
             if value != declared[name].convert(declared[name].default)
         }
 
+    @property
+    def has_data(self) -> bool:
+        """Whether it reads any file of the user's."""
+        return any(p.is_path and self.parameters[n] for n, p in self.notebook.parameters.items())
+
     def portable(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """Parameters with their paths as seen from the report's folder."""
         return {

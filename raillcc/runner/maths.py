@@ -28,7 +28,8 @@ class Maths:
     def _draw(self, latex: str, inline: bool) -> str:
         try:
             # The converter passes an unknown command through as text, and raises nothing.
-            if "\\" in convert(latex) or latex.count("{") != latex.count("}"):
+            groups = re.sub(r"\\.", "", latex)  # \{ is a brace to draw, and opens no group
+            if "\\" in convert(latex) or groups.count("{") != groups.count("}"):
                 raise ValueError(latex)
             # TeX puts a thin space before a function's name, and ziamath does not.
             spaced = re.sub(r"(?<=[\w}])\s*(?=\\(max|min|ln|exp)\b)", r"\\,", latex)

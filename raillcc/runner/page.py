@@ -1,20 +1,25 @@
-"""An executed notebook to one self-contained page."""
+"""An executed notebook to two self-contained pages: the report, and the brief."""
 
 import re
 from collections.abc import Iterator
 from html import escape
 from pathlib import Path
+from typing import Any
 
 from nbformat import NotebookNode
 
+from raillcc import __version__
 from raillcc.runner.markup import Markup, image, python
 
 _LEFT_OUT = {"injected-parameters", "self-check"}
+_ROOMY = 3500  # characters of notes that a brief can take on its two pages, in its usual type
 
 
 def report_page(notebook: NotebookNode, title: str, folder: Path) -> str:
     markup = Markup()
-    body = "\n".join(part for cell in notebook.cells for part in _cell(cell, markup))
+    # Version 0.1's notebooks tag the few cells to show, where later ones mark those to fold.
+    tagged = any("formula" in cell.metadata.get("tags", []) for cell in notebook.cells)
+    body = "\n".join(part for cell in notebook.cells for part in _cell(cell, markup, tagged))
     # A figure or table and its caption are two outputs in Jupyter, and one element here.
     body = re.sub(r"</figure>\n(<figcaption>(?s:.*?)</figcaption>)", r"\1</figure>", body)
     # Folded cells with nothing between them share one fold.
@@ -25,11 +30,26 @@ def report_page(notebook: NotebookNode, title: str, folder: Path) -> str:
     return markup.page("report.html", title=title, body=body, tables=tables)
 
 
-def _cell(cell: NotebookNode, markup: Markup) -> Iterator[str]:
-    """Code is folded, except in cells tagged `formula`, which are part of the argument."""
+def brief_page(notebook: NotebookNode, title: str, question: str, figure: Any) -> str:
+    """`figure` is the name and caption that results.json has, if any."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    ours = [output.get("metadata", {}).get("raillcc", {}) for output in outputs]
+    brief = next(own["brief"] for own in ours if "brief" in own)
+    for output, own in zip(outputs, ours, strict=True):
+        if figure and own.get("figure") == figure["name"]:
+            figure = figure | {"image": image(output.data["image/png"], output.data["text/plain"])}
+    notes = [brief["settings"], *brief["read"], *brief["assumed"], *brief["warnings"]]
+    markup = Markup()
+    values = {"title": title, "question": question, "figure": figure, "version": __version__}
+    crowded = sum(map(len, notes)) > _ROOMY
+    return markup.page("brief.html", markdown=markup.markdown, crowded=crowded, **values, **brief)
+
+
+def _cell(cell: NotebookNode, markup: Markup, tagged: bool) -> Iterator[str]:
+    """Code is folded here if it is folded in JupyterLab, and so are the parameters."""
     tags = cell.metadata.get("tags", [])
     if cell.cell_type == "markdown":
-        yield markup.markdown(cell.source)
+        yield markup.markdown(cell.source, cell.get("attachments", {}))
     if cell.cell_type != "code" or _LEFT_OUT.intersection(tags) or not cell.source.strip():
         return
     outputs = [_output(output, markup) for output in cell.outputs]
@@ -38,7 +58,8 @@ def _cell(cell: NotebookNode, markup: Markup) -> Iterator[str]:
         yield f'<details class="solution"><summary>Solution</summary>{inside}</details>'
         return
     label = "Parameters and their defaults" if "parameters" in tags else "Code"
-    state = " open" if "formula" in tags else ""
+    folded = "parameters" in tags or cell.metadata.get("jupyter", {}).get("source_hidden")
+    state = " open" if ("formula" in tags if tagged else not folded) else ""
     code = python(cell.source) + ("" if state else "<!--fold-->")
     yield f'<details class="code"{state}><summary>{label}</summary>{code}</details>'
     yield from outputs
@@ -61,5 +82,6 @@ def _output(output: NotebookNode, markup: Markup) -> str:
         return f'<div class="{escape(role)}">{html}</div>'
     if "text/html" in data:
         html = data["text/html"]
-        return html if html.startswith('<div class="table') else f'<div class="table">{html}</div>'
+        own = "role" in ours or html.startswith('<div class="table')
+        return html if own else f'<div class="table">{html}</div>'
     return f"<pre>{escape(output.get('text') or data.get('text/plain', ''))}</pre>"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import block_diag
 from scipy.special import chdtrc
 
 from raillcc.errors import InputError
@@ -76,46 +77,65 @@ def fit_frailty(
 def solve_frailty(
     model: Likelihood, codes: Array, survivors: bool = False, small_sample: bool = False
 ) -> FrailtyFit:
-    x, plain = model.maximum()
-    events = np.bincount(codes, model.count)
-    none = np.zeros_like(events)
+    y, point, lr = shared_maximum([model], codes, survivors)
+    df = max(codes.max(), 1) if small_sample else np.inf
+    params, cov = model.natural(y, np.linalg.inv(point.information) * (1 + 1 / df))
+    return FrailtyFit(params, cov, point.loglik, *sample_of(model), lr, df=df, design=model.design)
+
+
+def shared_maximum(
+    models: Sequence[Likelihood], codes: Array, survivors: bool = False
+) -> tuple[Array, Point, float]:
+    """Fit several kinds of event on the same rows, with one frailty for them all.
+
+    Returns each model's parameters and then any ln theta, their point, and the LR against no
+    frailty.
+    """
+    alone = [model.maximum() for model in models]
+    x, cuts = np.concatenate([x for x, _ in alone]), np.cumsum([len(x) for x, _ in alone])
+    information = block_diag(*(point.information for _, point in alone))
+    plain = Point(sum(point.loglik for _, point in alone), 0 * x, information)
+    events = np.bincount(codes, sum(model.count for model in models))
+    observed = np.concatenate([*(model.observed for model in models), [0]])
 
     def evaluate(y: Array) -> Point | None:
-        if not SHAPE_RANGE[0] < y[-2] < SHAPE_RANGE[1]:
+        parts = list(zip(models, np.split(y, cuts), strict=False))
+        if not all(SHAPE_RANGE[0] < own[-1] < SHAPE_RANGE[1] for _, own in parts):
             return None
-        mixed = _mixture(model, codes, events, y, "stop" if survivors else "between")
+        mixed = _mixture(parts, codes, events, y[-1], "stop" if survivors else "between")
         if survivors:
-            before = _mixture(model, codes, none, y, "start")
+            before = _mixture(parts, codes, 0 * events, y[-1], "start")
             mixed = Point(
                 mixed.loglik - before.loglik,
                 mixed.score - before.score,
                 mixed.information - before.information,
             )
-        loglik = model.event_loglik(y[:-1]) + mixed.loglik
-        return Point(loglik, mixed.score + np.r_[model.observed, 0], mixed.information)
+        loglik = sum(model.event_loglik(own) for model, own in parts) + mixed.loglik
+        return Point(loglik, mixed.score + observed, mixed.information)
 
     # If a little frailty does not raise the likelihood, the maximum is the plain fit.
     slight = evaluate(np.r_[x, np.log(_SMALLEST_THETA)])
-    point = plain
-    if slight and slight.score[-1] > 0:
-        expected = np.bincount(codes, model.exposure(x).expected)
-        moments = ((events - expected) ** 2 - events).sum() / (expected**2).sum()
-        guess = np.r_[x, np.log(np.clip(moments, 1e-3, 2))]
-        x, point = maximise(evaluate, guess, [*model.names, "shape", "frailty variance"])
-    df = max(len(events) - 1, 1) if small_sample else np.inf
-    params, cov = model.natural(x, np.linalg.inv(point.information) * (1 + 1 / df))
-    lr = max(0.0, 2 * (point.loglik - plain.loglik))
-    return FrailtyFit(params, cov, point.loglik, *sample_of(model), lr, df=df, design=model.design)
+    if not slight or slight.score[-1] <= 0:
+        return x, plain, 0.0
+    rows = sum(model.exposure(own).expected for model, (own, _) in zip(models, alone, strict=True))
+    expected = np.bincount(codes, rows)
+    moments = ((events - expected) ** 2 - events).sum() / (expected**2).sum()
+    names = [name for model in models for name in (*model.names, "shape")]
+    guess = np.r_[x, np.log(np.clip(moments, 1e-3, 2))]
+    y, point = maximise(evaluate, guess, [*names, "frailty variance"])
+    return y, point, max(0.0, 2 * (point.loglik - plain.loglik))
 
 
-def _mixture(model: Likelihood, codes: Array, events: Array, y: Array, part: str) -> Point:
-    """The sum over groups of ln E[z^D exp(-z H)], with derivatives in (a, c, p, ln theta).
+def _mixture(
+    parts: list[tuple[Likelihood, Array]], codes: Array, events: Array, log_theta: float, part: str
+) -> Point:
+    """The sum over groups of ln E[z^D exp(-z H)], with derivatives in each (a, c, p) and ln theta.
 
     That is Σ_{j<D} ln(1 + jθ) - (1/θ + D) ln(1 + θH), which stays accurate as θ nears 0.
     """
-    theta, rows = np.exp(y[-1]), model.exposure(y[:-1], part)
-    gradients = model.by_group(codes, rows.expected, rows.first)
-    expected = gradients[:, 0]
+    exposures = [(model, model.exposure(x, part)) for model, x in parts]
+    each = [model.by_group(codes, rows.expected, rows.first) for model, rows in exposures]
+    theta, gradients, expected = np.exp(log_theta), np.hstack(each), sum(own[:, 0] for own in each)
     inflation, log_inflation = 1 + theta * expected, np.log1p(theta * expected)
     frailty = (1 + theta * events) / inflation  # each group's posterior mean
 
@@ -125,8 +145,8 @@ def _mixture(model: Likelihood, codes: Array, events: Array, y: Array, part: str
     score = beyond @ (j_theta / (1 + j_theta)) + (log_inflation / theta - frailty * expected).sum()
 
     frailty_slope = theta * (events - expected) / inflation**2  # in ln theta
-    information = np.empty((len(y), len(y)))
-    information[:-1, :-1] = model.moments(Exposure(*(r * frailty[codes] for r in rows)))
+    blocks = (m.moments(Exposure(*(r * frailty[codes] for r in rows))) for m, rows in exposures)
+    information = block_diag(*blocks, 0.0)
     information[:-1, :-1] -= (gradients.T * (theta * frailty / inflation)) @ gradients
     information[-1, :-1] = information[:-1, -1] = frailty_slope @ gradients
     information[-1, -1] = (

@@ -218,18 +218,19 @@ class Likelihood:
         groups = int(np.count_nonzero(np.bincount(codes)))
         return scores.T @ scores * (groups - 1) / groups, groups - 1
 
-    def natural(self, x: Array, covariance: Array) -> tuple[pd.Series, pd.DataFrame]:
-        """Turn (a, c, p), and ln theta if it follows, into (b, ln p) in the data's own units."""
+    def turn(self, x: Array) -> tuple[pd.Series, Array]:
+        """(a, c, p), and ln theta if it follows, as (b, ln p) in the data's units; and slopes."""
         k = len(self.names)
         p, slopes = x[k], x[1:k] / self.spread
         intercept = x[0] - slopes @ self.centre - np.log(p) - p * self.log_unit
         jacobian = np.diag(np.r_[1, 1 / self.spread, 1 / p, np.ones(len(x) - k - 1)])
         jacobian[0, 1 : k + 1] = np.r_[-self.centre / self.spread, -1 / p - self.log_unit]
         names = [*self.names, "ln_shape", "ln_theta"][: len(x)]
-        return (
-            pd.Series(np.r_[intercept, slopes, np.log(p), x[k + 1 :]], names),
-            pd.DataFrame(jacobian @ covariance @ jacobian.T, names, names),
-        )
+        return pd.Series(np.r_[intercept, slopes, np.log(p), x[k + 1 :]], names), jacobian
+
+    def natural(self, x: Array, covariance: Array) -> tuple[pd.Series, pd.DataFrame]:
+        params, jacobian = self.turn(x)
+        return params, pd.DataFrame(jacobian @ covariance @ jacobian.T, params.index, params.index)
 
 
 class Inspected(Likelihood):

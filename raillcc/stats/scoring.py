@@ -20,11 +20,9 @@ def auc(forecast: Array, happened: Array) -> float:
     Any score that ranks will do. With outcomes of one kind only, there is no answer: NaN.
     """
     forecast, happened = _checked(forecast, happened, probabilities=False)
-    _, rank = np.unique(forecast, return_inverse=True)
-    yes = np.bincount(rank, happened)
-    no = np.bincount(rank) - yes
-    pairs = yes.sum() * no.sum()
-    return float(yes @ (np.cumsum(no) - no / 2) / pairs) if pairs else np.nan
+    yes, no = forecast[happened == 1], np.sort(forecast[happened == 0])
+    twice = np.searchsorted(no, yes, "left").sum() + np.searchsorted(no, yes, "right").sum()
+    return float(twice / 2 / len(yes) / len(no)) if len(yes) and len(no) else np.nan
 
 
 def calibration(forecast: Array, happened: Array, bins: int = 8) -> pd.DataFrame:

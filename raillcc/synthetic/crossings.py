@@ -1,7 +1,8 @@
-"""A maintenance log of the crossing paper's size, whose true hazards have Table 5's slopes.
+"""Synthetic maintenance logs.
 
-The traffic, and the month and year effects, are our invention. The constants are set so that the
-expected numbers of activities are the paper's.
+The first is of the crossing paper's size, and its true hazards have Table 5's slopes. Its traffic,
+and its month and year effects, are our invention; its constants are set so that the expected
+numbers of activities are the paper's. The second is wholly ours, with a known effect of work.
 """
 
 from typing import Any
@@ -9,7 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from raillcc.log import DAY, Clock, Log
+from raillcc.log import DAY, YEAR, Clock, Log
+from raillcc.models.crossing.joint import Form, JointHazards
+from raillcc.models.crossing.lcc import PIVOT_YEARS
 from raillcc.models.crossing.panel import COUNTS, traffic_terms
 from raillcc.models.crossing.paper import KINDS, TABLE_5
 
@@ -71,3 +74,56 @@ def maintenance_log(seed: int, busier: float = 1.0) -> tuple[Log, pd.DataFrame]:
             "traffic": mgt * 365e6,
         }
     )
+
+
+_LAWS = {"preventive": (0.12, 1.1), "corrective": (0.06, 1.3)}  # H = level × years^shape
+
+
+def worked_log(
+    seed: int,
+    effect: float = 0.5,
+    theta: float = 1.0,
+    n: int = 2000,
+    years: float = 10,
+    fade: float = np.inf,
+    defects: float = 0.0,
+) -> Log:
+    """Crossings whose frailty, of variance `theta`, raises both kinds of work.
+
+    Preventive work multiplies the corrective hazard by `effect`, whose logarithm falls to 1/e in
+    `fade` years. A share of it answers `defects`, each of which triples the hazard for a year.
+    """
+    rng = np.random.default_rng([seed, 17])
+    frailty = rng.gamma(1 / theta, theta, n) if theta else np.ones(n)
+    most = max(1, effect) * (3 if defects else 1)
+
+    def draw(kind: str, factor: float) -> pd.DataFrame:
+        level, shape = _LAWS[kind]
+        asset = np.repeat(np.arange(n), rng.poisson(factor * frailty * level * years**shape))
+        time = years * YEAR * rng.random(len(asset)) ** (1 / shape)
+        return pd.DataFrame({"asset": asset, "time": time, "kind": kind}).sort_values("time")
+
+    work, faults = draw("preventive", 1), draw("corrective", most)
+
+    def since(earlier: pd.DataFrame) -> np.ndarray:
+        last = earlier[["asset", "time"]].assign(then=earlier["time"])
+        both = pd.merge_asof(faults, last, "time", by="asset")
+        return ((both["time"] - both["then"]) / YEAR).to_numpy()
+
+    factor = effect ** np.nan_to_num(np.exp(-since(work) / fade))
+    factor *= np.where(since(work[rng.random(len(work)) < defects]) < 1, 3, 1)
+    events = pd.concat([work, faults[rng.random(len(faults)) < factor / most]]).sort_values("time")
+    names = pd.Index([f"X{i:04d}" for i in range(1, n + 1)], name="asset")
+    assets = pd.DataFrame(
+        {"installed": 0.0, "observed_from": 0.0, "observed_to": years * YEAR}, names
+    )
+    events = events.assign(asset=names[events["asset"]]).reset_index(drop=True)
+    return Log(events, assets, years * YEAR, Clock(pd.Timestamp("2010-01-01")), True)
+
+
+def true_hazards(effect: float = 0.5, theta: float = 1.0, fade: float = np.inf) -> JointHazards:
+    """Those of a `worked_log` with no defects."""
+    first, second = ([np.log(h * PIVOT_YEARS**shape), shape] for h, shape in _LAWS.values())
+    second += [np.log(effect), 0, np.log(max(theta, 1e-9))]
+    sure = np.zeros((2, 2)), np.zeros((5, 5))
+    return JointHazards(np.array(first), np.array(second), *sure, form=Form(fade))

@@ -5,6 +5,7 @@ commonest pairs of labels, and the 90 % of repairs done in two hours. Every shar
 """
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,14 +53,7 @@ def switch_log(seed: int, n_assets: int = 60, theta: float = THETA, span: float 
     kept = winter | (rng.random(len(time)) < 1 / (1 + WINTER_EXCESS))
     time, winter = time[kept], winter[kept]
 
-    cold, mild = (
-        rng.choice(len(_LABELS), len(time), p=_LABELS[season] / _LABELS[season].sum())
-        for season in ("winter", "summer")
-    )
-    repair = rng.lognormal(np.log(120) - 1.2816 * 1.1, 1.1, len(time))  # 1.2816: the normal's 90 %
-    events = _LABELS.iloc[np.where(winter, cold, mild), :4].assign(
-        asset=np.repeat(names, counts)[kept], time=time, repair_minutes=np.ceil(repair)
-    )
+    events = labelled(rng, np.repeat(names, counts)[kept], time, winter)
     window = {"installed": 0.0, "observed_from": 0.0, "observed_to": span}
     assets = pd.DataFrame(window | {"frailty": frailty}, names)
     clock = Clock(pd.Timestamp("2013-01-01"))
@@ -73,6 +67,17 @@ def true_risks(log: Log, routes: Mapping[str, Sequence[str]], minutes: float) ->
     average = season @ np.diff((edges / paper.SCALE) ** paper.SHAPE)
     frailty = {name: log.assets["frailty"][list(set(on))].sum() for name, on in routes.items()}
     return -np.expm1(-average * pd.Series(frailty))
+
+
+def labelled(rng: np.random.Generator, asset: Any, time: Array, winter: Array) -> pd.DataFrame:
+    cold, mild = (
+        rng.choice(len(_LABELS), len(time), p=_LABELS[season] / _LABELS[season].sum())
+        for season in ("winter", "summer")
+    )
+    repair = rng.lognormal(np.log(120) - 1.2816 * 1.1, 1.1, len(time))  # 1.2816: the normal's 90 %
+    return _LABELS.iloc[np.where(winter, cold, mild), :4].assign(
+        asset=asset, time=time, repair_minutes=np.ceil(repair)
+    )
 
 
 def _is_winter(minutes: Array) -> Array:

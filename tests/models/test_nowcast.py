@@ -12,7 +12,8 @@ from raillcc import InputError
 from raillcc.ledgers.nowcasting import claims
 from raillcc.models import nowcast
 from raillcc.models.nowcast import decisions, paper
-from raillcc.models.nowcast.forecast import MONTH, VARIANTS
+from raillcc.models.nowcast.forecast import VARIANTS
+from raillcc.models.nowcast.lasting import MONTH
 from raillcc.synthetic import switches
 
 LOG = switches.switch_log(3)

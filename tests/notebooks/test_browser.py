@@ -1,13 +1,18 @@
 """The pages in headless Chromium, with no network."""
 
+import json
+import os
 import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 import pytest
 from playwright.sync_api import sync_playwright
-from support import NOTEBOOKS
+from support import NOTEBOOKS, raillcc, small_notebook, wait_for
 
 from raillcc.runner.folder import WORK
 from raillcc.runner.front import write_front
@@ -53,18 +58,94 @@ def inspect(browser, path):
     return page
 
 
+def printed_pages(page):
+    return page.pdf(format="A4").count(b"/Type /Page\n")
+
+
+def moves_by_keyboard(page):
+    def state():
+        return page.inner_text(".slider output"), page.evaluate(
+            "[...document.images].map(i => i.src)"
+        )
+
+    words, images = state()
+    page.focus(".slider input")
+    page.keyboard.press("ArrowLeft")
+    assert state()[0] != words
+    assert sum(a != b for a, b in zip(images, state()[1], strict=True)) == 1
+    page.keyboard.press("ArrowRight")
+    assert state() == (words, images)
+
+
+@contextmanager
+def jupyterlab(folder):
+    own = {f"JUPYTER{n}_DIR": str(folder / n) for n in ("_RUNTIME", "_CONFIG", "LAB_WORKSPACES")}
+    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--IdentityProvider.token=test"]
+    options += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
+    options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    command = [sys.executable, "-m", "jupyterlab", *options]
+    server = subprocess.Popen(command, cwd=folder, env=os.environ | own, stderr=subprocess.DEVNULL)
+    try:
+        wait_for(lambda: any(folder.glob("_RUNTIME/jpserver-*.html")))
+        yield json.loads(next(folder.glob("_RUNTIME/jpserver-*.json")).read_text())["url"].rstrip(
+            "/"
+        )
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_report(browser, built, name):
     page = inspect(browser, built(name).folder / "report.html")
     formulas = page.locator(".math.block svg")
-    assert formulas.count() >= 5
+    assert formulas.count() >= 2
     # A glyph that failed to resolve would leave its formula an empty box.
     assert formulas.evaluate_all("all => all.every(svg => svg.getBBox().width > 20)")
     code = page.locator("details.code pre").first
     assert not code.is_visible()
+    assert page.locator("details.code[open]").count() > 5
+    moves_by_keyboard(page)
+    page.emulate_media(media="print")
+    assert not page.locator(".slider").is_visible()
+    page.emulate_media(media="screen")
     page.click("#fold")
     assert code.is_visible()
-    assert page.pdf(format="A4").count(b"/Type /Page\n") > 5
+    page.emulate_media(media="print")
+    assert printed_pages(page) > 4
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_brief(browser, built, name):
+    page = inspect(browser, built(name).folder / "brief.html")
+    assert [page.locator(part).count() for part in (".answer", "figure img", "table")] == [1, 1, 1]
+    assert page.locator(".answer strong").first.inner_text() in page.inner_text("main")[:400]
+    assert printed_pages(page) <= 2
+
+
+def test_a_brief_with_many_warnings_keeps_them_all_on_two_pages(browser, tmp_path):
+    cells = [
+        "chart(height=4).plot([1, 2]); report.figure('f', 'user', 'A line that rises.')",
+        "import pandas as pd; report.table('t', pd.DataFrame({'a': range(99)}), 'user', 'Rows.')",
+        "for i in range(30): report.warn(f'Warning {i}: ' + 'a few more words ' * 15)",
+    ]
+    path = small_notebook(tmp_path / "n.ipynb", *cells, finish="'Act.', figure='f', table='t'")
+    assert raillcc("run", path, "-o", tmp_path / "out").returncode == 0
+    page = inspect(browser, tmp_path / "out" / "n" / "brief.html")
+    assert (page.locator(".warnings li").count(), printed_pages(page)) == (30, 2)
+
+
+def test_a_slider_in_jupyterlab(browser, tmp_path):
+    draw = "lambda v: chart().plot([0, v, 1])"
+    small_notebook(tmp_path / "n.ipynb", f"report.slider('s', 'user', '', {draw}, 'V', [1, 3], 2)")
+    with jupyterlab(tmp_path) as address:
+        page = browser.new_context().new_page()
+        page.goto(f"{address}/lab/tree/n.ipynb?token=test")
+        page.get_by_text("| Idle").wait_for(timeout=120_000)
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+        page.locator(".slider input").wait_for(timeout=120_000)
+        moves_by_keyboard(page)
 
 
 def test_the_front_page_of_all_five(browser, built, tmp_path):

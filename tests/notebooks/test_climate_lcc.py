@@ -9,7 +9,7 @@ def test_the_default_is_the_papers_budget(built):
     assert results["lcc_baseline_low"] < results["lcc_baseline"] < results["lcc_baseline_high"]
     assert results["lcc_baseline"] == approx(58.8e6, abs=0.05e6)
     assert results["lcc_ahead_low"] < results["lcc_ahead"] < results["lcc_ahead_high"]
-    assert "+11.1\u00a0% to +12.2\u00a0%" in report.content["answer"]
+    assert "+11\u00a0% to +12\u00a0%" in report.content["answer"]
     final = report.table("scenarios")["uplift_final_year"]
     assert list(final) == approx([0.112, 0.108, 0.116, 0.116, 0.107], abs=5e-4)
     share = report.table("method_comparison")["of_truth"]

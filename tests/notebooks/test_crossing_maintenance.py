@@ -17,7 +17,7 @@ def test_the_default_is_the_papers_crossing(built):
     )
     assert list(report.table("choices")["annuity"][1::2]) == approx([72_738, 63_869], abs=1)
     assert "MGT" not in report.content["answer"]
-    assert report.results["optimum_on_bound"] is True
+    assert report.results["optimal_preventive_factor"] is None
     assert report.table("drivers")["total"].sum() == approx(1, abs=0.15)
     shown = report.table("regressions")
     for model, row in report.table("coefficients").query("term in @shown.index").iterrows():

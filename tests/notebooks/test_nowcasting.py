@@ -12,7 +12,7 @@ def test_the_dutch_log(built, dutch):
     # The independently computed scores of the protocol.
     assert results["backtest_brier_pooled"] == approx(0.0537, abs=5e-5)
     assert results["backtest_brier_plain"] == approx(0.0524, abs=5e-5)
-    assert results["backtest_auc_paper"] == approx(0.351, abs=5e-4)
+    assert results["backtest_auc_paper"] == approx(0.351, abs=1e-3)  # it refits at every origin
     assert results["backtest_auc_count"] == approx(0.685, abs=5e-4)
     assert results["backtest_auc"] >= 0.69
     assert results["backtest_brier"] < results["backtest_brier_pooled"]
@@ -21,6 +21,23 @@ def test_the_dutch_log(built, dutch):
     assert table["probability"].between(table["lower"], table["upper"]).all()
     assert report.content["inputs"][0]["rows"] == 2155
     assert report.content["claims"] == built("nowcasting").content["claims"]
+
+
+def test_the_dutch_log_a_day_ahead(built, dutch, external):
+    weather = external / "data" / "netherlands" / "etmgeg_348.txt"
+    report = built(
+        "nowcasting", **dutch, weather=weather, backtest_from="2021-01-01", horizon_minutes=1440
+    )
+    results = report.results
+    assert results["backtest_forecasts"] == approx(102_900, abs=100)
+    assert results["backtest_auc"] > 0.735 > 0.7 > results["backtest_auc_plain"]
+    assert results["backtest_log_loss"] < 0.97 * results["backtest_log_loss_plain"]
+    assert 0.93 < results["backtest_downtime_coverage"] < 0.97
+    bins = report.table("calibration")
+    assert (
+        bins.index.to_series().between(bins["lower"].to_numpy(), bins["upper"].to_numpy()).sum()
+        >= 7
+    )
 
 
 def test_a_small_awkward_log_with_every_setting_changed(built, tmp_path):

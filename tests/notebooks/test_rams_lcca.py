@@ -11,7 +11,7 @@ def test_the_default_says_that_it_is_illustrative(built):
         approx(report.results["balancing_factor"]),
         205,
     ]
-    assert "neither design is clearly the cheaper" in report.content["answer"]
+    assert "Neither design is clearly the cheaper" in report.content["answer"]
 
 
 def test_three_alternatives_of_the_users_own(built, tmp_path):

@@ -90,3 +90,26 @@ def test_wording_of_numbers():
     assert [number(v) for v in (0, 0.012345, -12345.6)] == ["0", "0.0123", "−12,346"]
     assert [percent(v) for v in (0.0513, 0.99999)] == ["5.1\u00a0%", ">99.9\u00a0%"]
     assert [duration(v) for v in (10, 1440, 788_940)] == ["10 minutes", "1 day", "18 months"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "So\n$$x = y$$\nand on",
+        "So\n$$\nx = y\n$$",
+        "\\begin{equation}\nx = y\n\\end{equation}",
+        "So\n\\begin{align}\nx &= y \\\\ z &= 1\n\\end{align}",
+        r"$$\left\{ x \right.$$",
+    ],
+)
+def test_maths_as_jupyter_takes_it(text):
+    html = Markup().markdown(text)
+    assert html.count('<div class="math block">') == html.count("<svg") == 1
+    assert "$" not in html
+
+
+def test_an_attached_image_is_in_the_page():
+    html = Markup().markdown(
+        "![A plan](attachment:plan%20å.png)", {"plan å.png": {"image/png": "QQ==\n"}}
+    )
+    assert 'src="data:image/png;base64,QQ=="' in html

@@ -167,6 +167,16 @@ def annuity_parts(activities: Array, prices: Prices, rate: float) -> pd.Series:
     return pd.Series([*annuity, annuity.sum(), equivalent.sum()], names)
 
 
+def breakeven_cut(activities: Array, prices: Prices, rate: float) -> float:
+    """The share of corrective work that this preventive work must be preventing, to pay for itself.
+
+    If it prevents a share c, the corrective work's cost would without it be 1 / (1 - c) as high.
+    """
+    counts = activities @ factors(rate, activities.shape[-1])
+    spent, left = counts * [prices.preventive, prices.corrective]
+    return float(spent / (spent + left)) if spent else 0.0
+
+
 def cost_surface(
     hazards: Hazards, prices: Prices, rate: float, scales: Array, years: int
 ) -> pd.DataFrame:

@@ -1,23 +1,33 @@
 """From a forecast to what a dispatcher and a maintenance planner must decide."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
 from raillcc.errors import InputError, suggestion
+from raillcc.log import Log
+from raillcc.models.nowcast.scores import Backtest
 from raillcc.stats.arrays import Array
-from raillcc.uncertainty import Study, between, gamma
+from raillcc.uncertainty import LIMITS, Study, between, gamma
+
+_MOST_CHECKED = 2000  # windows; of more, an even sample
 
 
 def route_risks(
-    forecast: pd.DataFrame, routes: Mapping[str, Sequence[str]], draws: int, seed: int
+    forecast: pd.DataFrame,
+    routes: Mapping[str, Sequence[str]],
+    draws: int,
+    seed: int,
+    shared: float = 0.0,
 ) -> pd.DataFrame:
-    """Each route's chance that a switch on it fails, 1 - Π(1 - p), safest first.
+    """Each route's chance that a switch on it fails, safest first.
 
-    `safest` is the probability that the route's true risk is the lowest. Switches fail
-    independently, and a switch on several routes has the same draw in each.
+    `safest` is the probability that the route's true risk is the lowest; a switch on several routes
+    has the same draw in each. `shared` is the variance of a gamma factor that a bad day puts on all
+    switches at once. It leaves each one's probability p alone, and at 0 gives 1 - Π(1 - p).
     """
     for route, switches in routes.items():
         for switch in (name for name in switches if name not in forecast.index):
@@ -28,16 +38,23 @@ def route_risks(
             )
     used = forecast.loc[sorted({switch for switches in routes.values() for switch in switches})]
     on_route = np.array([used.index.isin(switches) for switches in routes.values()])
+    common = _common(forecast)
     rates = {
-        f"switch_{i}": gamma(str(row.Index), row.expected_failures, row.spread)
-        for i, row in enumerate(used.itertuples())
+        f"switch_{i}": gamma(name, _rate(p, spread), (1 + spread) / (1 + common) - 1)
+        for i, (name, p, spread) in enumerate(used[["probability", "spread"]].itertuples())
     }
 
-    def risks(**rate: Array) -> dict[str, Array]:
-        return dict(zip(routes, -np.expm1(-(on_route @ np.array([*rate.values()]))), strict=True))
+    def together(chances: Array) -> Array:
+        variance = max(shared, 1e-12)
+        return -np.expm1(-np.log1p(variance * on_route @ _rate(chances, variance)) / variance)
 
-    study = Study(risks, rates, draws, seed)
-    probability = np.array([1 - (1 - used["probability"][on]).prod() for on in on_route])
+    def risks(days: Array, **rate: Array) -> dict[str, Array]:
+        return dict(
+            zip(routes, together(-np.expm1(-days * np.array([*rate.values()]))), strict=True)
+        )
+
+    study = Study(risks, rates | {"days": gamma("Conditions", 1, common)}, draws, seed)
+    probability = together(used["probability"].to_numpy())
     table = {
         "switches": on_route.sum(axis=1),
         "probability": probability,
@@ -46,6 +63,11 @@ def route_risks(
         "safest": study.lowest(),
     }
     return pd.DataFrame(table).rename_axis("route").sort_values("probability", kind="stable")
+
+
+def _rate(probability: Any, spread: float) -> Any:
+    """The mean of a gamma-distributed rate that gives this chance of at least one failure."""
+    return np.expm1(-spread * np.log1p(-np.minimum(probability, 1 - 1e-12))) / spread
 
 
 def delay_minutes(repair_minutes: Array, longest_wait: float) -> Array:
@@ -82,12 +104,38 @@ def priorities(
 
 
 def downtime_outcomes(
-    forecast: pd.DataFrame, repair_minutes: Array, seed: int, draws: int = 4000
+    forecast: pd.DataFrame, repair_minutes: Array, seed: int, draws: int = 4000, shared: float = 0.0
 ) -> Array:
-    """Simulated totals of the fleet's downtime over the forecast's horizon, in minutes."""
-    rng = np.random.default_rng(seed)
-    expected, spread = forecast["expected_failures"], _fleet_spread(forecast)
-    counts = rng.poisson(rng.gamma(1 / spread, spread * expected.sum(), draws))
+    """Simulated totals of the fleet's downtime over the forecast's horizon, in minutes.
+
+    `shared` is the squared coefficient of variation of the whole fleet's rate, with its bad days.
+    """
+    expected, spread = forecast["expected_failures"].sum(), max(shared, _fleet_spread(forecast))
+    return _downtimes(np.random.default_rng(seed), expected, spread, repair_minutes, draws)
+
+
+def downtime_coverage(log: Log, test: Backtest, minutes: float, seed: int) -> pd.DataFrame:
+    """Each backtest window's 95 % interval for downtime, from the repairs before it; and the truth.
+
+    A failure with no repair time counts at the mean.
+    """
+    rng, rows = np.random.default_rng(seed), {}
+    times, repairs = log.events.reindex(columns=["time", "repair_minutes"]).to_numpy(float).T
+    every = -(-len(test.totals) // _MOST_CHECKED)
+    for origin, expected, spread in test.totals[:: max(every, 1)].itertuples(index=False):
+        first, after = np.searchsorted(times, [origin, origin + minutes], side="right")
+        past = repairs[max(0, first - 5000) : first]
+        if len(past := past[~np.isnan(past)]) and expected:
+            limits = np.quantile(_downtimes(rng, expected, spread, past, 500), LIMITS)
+            rows[origin] = *limits, np.nan_to_num(repairs[first:after], nan=past.mean()).sum()
+    table = pd.DataFrame(rows.values(), pd.Index(rows, name="origin"), ["lower", "upper", "actual"])
+    return table.assign(held=table["actual"].between(table["lower"], table["upper"]))
+
+
+def _downtimes(
+    rng: np.random.Generator, expected: float, spread: float, repair_minutes: Array, draws: int
+) -> Array:
+    counts = rng.poisson(rng.gamma(1 / spread, spread * expected, draws))
     # Past 1,000 repairs a total is near normal, so 1,000 are drawn and their scatter is scaled up.
     drawn = np.minimum(counts, 1000)
     sums = np.bincount(
@@ -139,4 +187,8 @@ def _fleet_spread(forecast: pd.DataFrame) -> float:
     """
     expected = forecast["expected_failures"]
     averaged = expected**2 @ forecast["spread"] / expected.sum() ** 2
-    return float(max(averaged, 2 / max(forecast["failures_so_far"].sum(), 1)))
+    return float(max(averaged, 2 / max(forecast["failures_so_far"].sum(), 1))) + _common(forecast)
+
+
+def _common(forecast: pd.DataFrame) -> float:
+    return float(forecast["common"].max()) if "common" in forecast else 0.0

@@ -1,72 +1,152 @@
-"""A forecast for each asset: a power law times that asset's own gamma-distributed frailty."""
+"""One forecast for each asset: age × covariates × frailty × the day's conditions × bursts."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from raillcc import stats
-from raillcc.log import YEAR, Log
+from raillcc.log import DAY, Log
+from raillcc.models.nowcast.bursts import Bursts
+from raillcc.models.nowcast.days import NETWORK, Counts, Daily, Days
+from raillcc.models.nowcast.lasting import MONTH, Lasting, Record
 from raillcc.stats.arrays import Array
+from raillcc.words import join
 
-MONTH = YEAR / 12
+_NONE = 1e-12  # a variance that stands for zero, where a formula divides by it
 
 
 @dataclass(frozen=True)
 class Variant:
-    """Refinements of the plain frailty: evidence that fades, and a factor for each month."""
+    """Which factors are on. With a half-life, old evidence of an asset's frailty fades."""
 
     half_life_months: float = np.inf
     season: bool = False
+    covariates: bool = False
+    weekday: bool = False
+    weather: bool = False
+    bursts: bool = False
+    network: bool = False
+    age: bool = True
+    frailty: bool = True
+
+    @property
+    def has_days(self) -> bool:
+        return self.weekday or self.weather or self.network or self.season
 
     def __str__(self) -> str:
-        parts = [f"{self.half_life_months:g}-month half-life"] * (self.half_life_months < np.inf)
-        parts += ["season"] * self.season
-        return f"frailty with {' and '.join(parts)}" if parts else "plain frailty"
+        fading = self.half_life_months < np.inf
+        parts = [f"{self.half_life_months:g}-month half-life"] if fading else []
+        parts += [name for name in OPTIONAL if getattr(self, name)]
+        parts += [] if self.age else ["no ageing"]
+        head = "frailty" if self.frailty else "one rate"
+        return f"{head} with {join(parts)}" if parts else f"plain {head}"
 
 
+OPTIONAL = ("covariates", "weekday", "weather", "bursts", "network", "season")
 PLAIN = Variant()
 VARIANTS = [Variant(months, season) for season in (False, True) for months in (np.inf, 24, 12, 6)]
 
 
-class Forecaster:
-    """The model fitted to what the log held at minute `now`, and to nothing later."""
+class Factors(NamedTuple):
+    """By origin and asset. `spread` is the squared coefficient of variation of `frailty`."""
 
-    def __init__(self, log: Log, now: float | None = None) -> None:
-        self.now = log.span if now is None else now
-        self.fleet = log.histories(self.now)
-        self.fit = stats.fit_power_law_frailty(self.fleet)
-        self._level, self._shape = float(self.fit.params["intercept"]), self.fit.shape
+    ahead: Array
+    frailty: Array
+    conditions: Array
+    bursts: Array
+    spread: Array
+
+    @property
+    def hazard(self) -> Array:
+        return self.ahead * self.frailty * self.conditions * self.bursts
+
+    @property
+    def probability(self) -> Array:
+        """1 - ((k + M) / (k + M + ΔM))^(k + n), where k is 1 / theta."""
+        return -np.expm1(-np.log1p(self.hazard * self.spread) / self.spread)
+
+
+class Forecaster:
+    """The model fitted to what the log held at minute `now`, and to nothing later.
+
+    `x` has each asset's covariates. With no `now`, any `weather` after the log is a forecast.
+    """
+
+    def __init__(
+        self,
+        log: Log,
+        now: float | None = None,
+        x: pd.DataFrame | None = None,
+        weather: Daily | None = None,
+        record: Record | None = None,
+    ) -> None:
+        self.log, self.weather, self.record = log, weather, record or Record(log)
+        self.now, self._foresight = (log.span, True) if now is None else (now, False)
+        self.x = log.assets[[]] if x is None else x
+        self._lasting, self._counts = cache(self._fit_lasting), cache(self._count)
+        self._days, self.bursts = cache(self._fit_days), cache(self._fit_bursts)
+        self.fit, self.fleet = self.lasting(PLAIN).fit, self.lasting(PLAIN).fleet
         assets = log.assets.loc[self.fleet.names]
         self.installed = assets["installed"].to_numpy()
         self.in_service = assets["observed_to"].to_numpy() >= self.now
-        self._times = self.fleet.time + self.installed[self.fleet.asset]
-        # Spells with the same dates share their exposure, and most logs have only a few of them.
-        spells = self.fleet.spells
-        windows = np.column_stack([self.installed[spells.asset], spells.start, spells.end])
-        _, first, self._window = np.unique(
-            windows.view("V24").ravel(), return_index=True, return_inverse=True
-        )
-        self._windows = windows[first]
+        self._known = log.assets.index.get_indexer(self.fleet.names)
+
+    def lasting(self, variant: Variant) -> Lasting:
+        return self._lasting(variant.covariates, variant.age)
+
+    def days(self, variant: Variant) -> Days:
+        switches = variant.weekday, variant.weather, variant.network, variant.season
+        return self._days(self.lasting(variant), *switches)
+
+    def factors(self, asset: Array, now: Array, minutes: float, variant: Variant) -> Factors:
+        """For a column of origins, from the fit's on. Only each asset's state is brought up."""
+        frailty, spread = self._posterior(asset, now, variant)
+        conditions = bursts = np.ones((1, 1))
+        if variant.has_days:
+            days = self.days(variant)
+            conditions = days.ahead(now, minutes, self._foresight)[:, days.counts.station[asset]]
+        if variant.bursts:
+            last = self.record.last(asset, self.record.count(asset, now), self.record.time, -np.inf)
+            bursts = self.bursts(variant).ahead(now - last, minutes)
+        ahead = self.lasting(variant).between(asset, now, now + minutes)
+        return Factors(ahead, frailty, conditions, bursts, spread)
+
+    def follow_ups(self, minutes: float, variant: Variant) -> float:
+        return self.bursts(variant).follow_ups(minutes) if variant.bursts else 1.0
+
+    def fleet_spread(self, minutes: float, variant: Variant) -> float:
+        """The squared CV of the fleet's rate in a window, from bad days and doubt in the fit."""
+        return (1 + self.days(variant).scatter(minutes)) * (1 + 2 / len(self.fleet.time)) - 1
 
     def probability(self, minutes: float, variant: Variant = PLAIN) -> Array:
-        """1 - ((k + M) / (k + M + ΔM))^(k + n) for each asset, where k is 1 / theta."""
-        expected, spread = self._posterior(minutes, variant)
-        return -np.expm1(-np.log1p(expected * spread) / spread)
+        """Each known asset's chance of at least one failure."""
+        return self._present(minutes, variant).probability
 
     def table(self, minutes: float, variant: Variant = PLAIN) -> pd.DataFrame:
         """Each asset in service, riskiest first, with 95 % limits for its true probability.
 
         `spread` is the squared coefficient of variation of `expected_failures`. It joins what we
-        do not know of the asset's frailty to what we do not know of the fleet's parameters.
+        do not know of the asset's frailty to what we do not know of the fleet's parameters. The
+        part of it that is `common` to all assets comes from the day's conditions.
         """
-        expected, spread = self._posterior(minutes, variant)
-        spread = (1 + spread) * (1 + self._parameter_variance(minutes, variant)) - 1
-        probability = self.probability(minutes, variant)
+        factors = self._present(minutes, variant)
+        evidence = self._evidence(self._known, np.array(self.now), variant)
+        doubt = self.lasting(variant).doubt(self._known, minutes, *evidence)
+        common = 0.0
+        if variant.has_days:
+            common = self.days(variant).doubt(factors.conditions, minutes)
+        # Failures that come in bursts say less of a frailty than as many separate ones.
+        own = (
+            factors.spread / min(self.bursts(variant).quiet, 1) ** 2
+            if variant.bursts
+            else factors.spread
+        )
+        spread, probability = (1 + own) * (1 + doubt) * (1 + common) - 1, factors.probability
         lower, upper = (
-            -np.expm1(-expected * spread * gammaincinv(1 / spread, q)) for q in (0.025, 0.975)
+            -np.expm1(-factors.hazard * spread * gammaincinv(1 / spread, q)) for q in (0.025, 0.975)
         )
         table = pd.DataFrame(
             {
@@ -74,81 +154,78 @@ class Forecaster:
                 # Near 0 or 1 the mean of so skewed a quantity can lie outside its central 95 %.
                 "lower": np.minimum(lower, probability),
                 "upper": np.maximum(upper, probability),
-                "expected_failures": expected,
+                "expected_failures": factors.hazard * self.follow_ups(minutes, variant),
                 "spread": spread,
+                "common": common,
                 "failures_so_far": self.fleet.counts,
             },
             self.fleet.names,
         )
         return table[self.in_service].sort_values("probability", ascending=False, kind="stable")
 
-    @cached_property
-    def _by_month(self) -> Array:
-        """Expected failures so far, by window and by month since the log began."""
-        installed, entry, end = self._windows.T[..., None]
-        edges = np.arange(np.ceil(self.now / MONTH) + 1) * MONTH
-        return np.diff(self._cumulative(np.clip(edges - installed, entry, end)))
+    def reasons(self, minutes: float, variant: Variant) -> pd.DataFrame:
+        """The factors on each asset's rate, against a typical asset in service on an average day.
 
-    @cached_property
-    def _season(self) -> tuple[Array, Array]:
-        """Each month of the year's factor and its squared CV, shrunk to 1 as a frailty would be."""
-        by_month = np.bincount(self._window) @ self._by_month
-        expected = np.bincount(np.arange(len(by_month)) % 12, by_month, 12)
-        expected *= len(self._times) / expected.sum()
-        observed = np.bincount((np.ceil(self._times / MONTH).astype(int) - 1) % 12, minlength=12)
-        variance = max(0, ((observed - expected) ** 2 - observed).sum() / (expected**2).sum())
-        return (1 + variance * observed) / (1 + variance * expected), variance / (
-            1 + variance * observed
-        )
+        The terms that one column of the register gives are joined under its name.
+        """
+        factors, lasting = self._present(minutes, variant), self.lasting(variant)
+        effects = (lasting.x * lasting.fit.coef[lasting.x.columns]).iloc[self._known]
+        logs = effects.T.groupby(lambda term: term.partition(": ")[0], sort=False).sum().T
+        logs.insert(0, "age", np.log(factors.ahead) - effects.sum(axis=1))
+        table = np.exp(logs - logs[self.in_service].mean())
+        others = {name: getattr(factors, name) for name in ("frailty", "conditions", "bursts")}
+        return table.assign(**others)[self.in_service]
 
-    def _cumulative(self, age: Array) -> Array:
-        with np.errstate(divide="ignore"):
-            return np.exp(self._level + self._shape * np.log(age))
+    def _present(self, minutes: float, variant: Variant) -> Factors:
+        factors = self.factors(self._known, np.full((1, 1), self.now), minutes, variant)
+        return Factors(*(values[0] for values in np.broadcast_arrays(*factors)))
 
-    def _evidence(self, variant: Variant) -> tuple[Array, Array]:
+    def _evidence(self, asset: Array, now: Array, variant: Variant) -> tuple[Array, Array]:
         """Each asset's failures n, and the M expected of an average asset, faded alike."""
-        months = np.arange(self._by_month.shape[1])
-        middles = (months + np.minimum(months + 1, self.now / MONTH)) / 2
-        weights = 0.5 ** ((self.now / MONTH - middles) / variant.half_life_months)
-        failures = self.fleet.total(
-            0.5 ** ((self.now - self._times) / MONTH / variant.half_life_months)
-        )
-        if variant.season:
-            weights = weights * self._season[0][months % 12]
-        return failures, np.bincount(
-            self.fleet.spells.asset, (self._by_month @ weights)[self._window]
-        )
+        half_life = variant.half_life_months * MONTH
+        so_far = self.lasting(variant).so_far(asset, now, half_life)
+        return self.record.faded(asset, now, half_life), so_far
 
-    def _ahead(self, minutes: float, variant: Variant) -> Array:
-        """ΔM: an average asset's expected failures in the coming minutes."""
-        months = np.arange(int(self.now // MONTH), int((self.now + minutes) // MONTH) + 2)
-        edges = np.clip(months * MONTH, self.now, self.now + minutes)
-        pieces = np.diff(self._cumulative(edges - self._windows[:, :1]))
-        factors = self._season[0][months[:-1] % 12] if variant.season else np.ones(len(months) - 1)
-        first_spell = np.searchsorted(self.fleet.spells.asset, np.arange(len(self.installed)))
-        return (pieces @ factors)[self._window[first_spell]]
+    def _posterior(self, asset: Array, now: Array, variant: Variant) -> tuple[Array, Array]:
+        """The frailty's mean, and its squared coefficient of variation."""
+        theta = max(self.lasting(variant).fit.theta * variant.frailty, _NONE)
+        failures, so_far = self._evidence(asset, now, variant)
+        return (1 + theta * failures) / (1 + theta * so_far), theta / (1 + theta * failures)
 
-    def _posterior(self, minutes: float, variant: Variant) -> tuple[Array, Array]:
-        """The mean of frailty × ΔM, and its squared coefficient of variation."""
-        theta, (failures, expected) = max(self.fit.theta, 1e-12), self._evidence(variant)
-        frailty = (1 + theta * failures) / (1 + theta * expected)
-        return frailty * self._ahead(minutes, variant), theta / (1 + theta * failures)
+    def _fit_lasting(self, covariates: bool, ageing: bool) -> Lasting:
+        return Lasting(self.log, self.now, self.x if covariates else self.x[[]], ageing)
 
-    def _parameter_variance(self, minutes: float, variant: Variant) -> Array:
-        """The variance of ln(expected failures) that the fit's own errors cause (delta method)."""
-        theta, (failures, expected) = self.fit.theta, self._evidence(variant)
-        trust = theta * expected / (1 + theta * expected)  # the weight of the asset's own record
-        age = self.now - self.installed
-        past = self._shape_slope(self.fleet.entry, self.fleet.end)
-        slopes = [1 - trust, self._shape_slope(age, age + minutes) - trust * past]
-        slopes.append(theta * failures / (1 + theta * failures) - trust)
-        gradient = np.array(slopes[: len(self.fit.params)])
-        variance = np.einsum("ia,ij,ja->a", gradient, self.fit.cov.to_numpy(), gradient)
-        if variant.season:
-            variance += self._season[1].mean() / np.clip(minutes / MONTH, 1, 12)
-        return variance
+    def _count(self, lasting: Lasting) -> Counts:
+        return Counts(lasting, self.weather)
 
-    def _shape_slope(self, low: Array, high: Array) -> Array:
-        """The derivative of ln(high^p - low^p) in ln p."""
-        log_ratio = self._shape * np.log(np.maximum(low / high, 1e-300))
-        return self._shape * np.log(high) + log_ratio * np.exp(log_ratio) / np.expm1(log_ratio)
+    def _fit_days(self, lasting: Lasting, *switches: bool) -> Days:
+        return Days(self._counts(lasting), *switches)
+
+    def _fit_bursts(self, variant: Variant) -> Bursts:
+        past = self.record.time <= self.now
+        frailty = self._posterior(self.record.asset[past], self.record.time[past], variant)[0]
+        return Bursts(self.record, self.lasting(variant), self.days(variant), frailty)
+
+
+def effects(model: Forecaster, variant: Variant) -> pd.DataFrame:
+    """The `ratio` by which each term that is switched on multiplies the rate."""
+    lasting, days = model.lasting(variant), model.days(variant)
+    rows = {("age", "twice as old"): 2 ** (lasting.shape - 1)}
+    for term, b in lasting.fit.coef[1:].items():
+        doubled = term.startswith("ln ") and ": " not in term
+        label = f"twice the {term[3:]}" if doubled else term
+        rows["covariates", label] = 2**b if doubled else np.exp(b)
+    if variant.weekday:
+        weekend = (np.arange(7) + model.log.clock.shown([0])[0].dayofweek) % 7 >= 5
+        rows["conditions", "weekend"] = days.week[weekend].mean() / days.week[~weekend].mean()
+    rows |= {("conditions", term): np.exp(b) for term, b in days.coef.items() if term != NETWORK}
+    if variant.season:
+        rows["conditions", "the worst month against the best"] = max(days.months) / min(days.months)
+    if NETWORK in days.coef:
+        rows["recent failures", "twice as many on the network"] = 2 ** days.coef[NETWORK]
+    if variant.bursts:
+        bursts = model.bursts(variant)
+        for label, since in {"the day": 0, "the second day": DAY, "the fifth day": 4 * DAY}.items():
+            ratio = bursts.ahead(np.array(since), DAY) / bursts.quiet
+            rows["recent failures", f"{label} after its own"] = float(ratio)
+    return pd.Series(rows, name="ratio").rename_axis(["factor", "term"]).to_frame()
