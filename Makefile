@@ -2,10 +2,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: reports test lint lab bench
+EXTERNAL := $(or $(RAILLCC_EXTERNAL_DATA),../shared)/data
+
+.PHONY: reports cases test lint lab bench
 
 reports: $(READY)
 	$(BIN)/raillcc run -o reports
+
+# From the files in downloads/, so that no report holds a path that leaves the clone.
+cases: $(READY)
+	if [ -d $(EXTERNAL) ]; then mkdir -p downloads && cp -Rf $(EXTERNAL)/. downloads; chmod -R u+w downloads; fi
+	for name in $(basename $(notdir $(wildcard data/cases/*.yaml))); do \
+	  $(BIN)/raillcc case $$name --data downloads --rows 1000 || exit; done
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal

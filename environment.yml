@@ -22,6 +22,7 @@ dependencies:
       - pandas>=2.2
       - papermill>=2.6
       - pillow>=10.0
+      - pooch>=1.8
       - pydantic>=2.8
       - pygments>=2.17
       - python-calamine>=0.4

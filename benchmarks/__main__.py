@@ -7,13 +7,15 @@ import sys
 # One BLAS thread for everyone, as under `raillcc run`, so that ratios compare like with like.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
-from benchmarks import coverage, estimators, reports
+from benchmarks import coverage, estimators, forecasts, reports
 
 PARTS = {
     "estimators": estimators.against_peers,
     "scaling": estimators.scaling,
     "notebooks": reports.against_empty_notebooks,
     "logs": reports.large_logs,
+    "fleets": reports.large_fleets,
+    "forecasts": forecasts.against_boosting,
     "coverage": coverage.table,
 }
 

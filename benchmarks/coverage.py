@@ -14,7 +14,7 @@ from scipy.special import ndtr
 
 from raillcc import stats
 from raillcc.log import DAY, YEAR, Clock, Log
-from raillcc.models import climate, crossing, nowcast, renewal
+from raillcc.models import climate, crossing, nowcast, plan, renewal
 from raillcc.models.crossing import paper as crossing_paper
 from raillcc.models.crossing.panel import COUNTS, Panel
 from raillcc.models.nowcast.paper import SCALE, SHAPE
@@ -255,9 +255,23 @@ def five_factors(seed: int) -> Covered:
     }
 
 
+def ageing_switches(seed: int) -> Covered:
+    """800 switches that wear out, about 2,500 failures"""
+    (log, x), years = switches.ageing_fleet(seed), 10
+    fleet = plan.Fleet(log, x, reset=0)
+    prices = plan.Prices(300_000, 2e6 * fleet.assets["size"].to_numpy(), 0.04)
+    chosen = plan.choose(fleet.outlook.savings(prices, years), prices.renewal, 1e7, gap=1)
+    drawn = plan.drawn_savings(fleet, prices, chosen.year, years, 0, SURE, 400, seed)
+    rate = (fleet.assets["level"] * fleet.assets["frailty"]).to_numpy()
+    true = plan.Outlook(fleet.outlook.age, rate, rate, switches.AGEING)
+    saving = chosen.each(true.savings(prices, years, fleet.outlook.policy(prices, years))).sum()
+    low, high = np.quantile(drawn.sum(axis=1), [0.025, 0.975])
+    return {"a renewal plan's saving": low <= saving <= high}
+
+
 CASES = [
     *(like_switches, unlike_switches, five_factors, bad_days, segments, lives, few_clusters),
-    *(crossing_panel, worked_crossings),
+    *(crossing_panel, worked_crossings, ageing_switches),
 ]
 
 

@@ -14,10 +14,12 @@ import pandas as pd
 import psutil
 
 from raillcc.runner.notebook import bundled_names, find
+from raillcc.synthetic import switches
 
 # What a notebook's helpers import only when they are called. The empty notebook imports it too.
 _LATER = {
     "nowcasting": "scipy.stats, statsmodels.stats.proportion",
+    "renewal_plan": "scipy.optimize",
     "renewal_survival": "scipy.stats, lifelines",
 }
 
@@ -66,34 +68,53 @@ def large_logs() -> Iterator[list[str]]:
     ]
     with tempfile.TemporaryDirectory() as folder:
         logs = [_write_log(Path(folder, f"{n}.csv"), n) for n in (200_000, 2_000_000)]
-        for label, words in {
-            "check": lambda log: ("check", log, "--as", "failures"),
-            "run nowcasting": lambda log: (
-                "run",
-                "nowcasting",
-                "-p",
-                "failures",
-                log,
-                "-o",
-                folder,
-            ),
-            "run climate_lcc": lambda log: (
-                "run",
-                "climate_lcc",
-                "-p",
-                "failures",
-                log,
-                "-o",
-                folder,
-            ),
-        }.items():
-            small, large = (command(*words(log)) for log in logs)
+        for label in ("check", "run nowcasting", "run climate_lcc"):
+            before = ["--as", "failures"] if label == "check" else ["-o", folder, "-p", "failures"]
+            small, large = (command(*label.split(), *before, log) for log in logs)
             sizes = [f"{seconds:.0f} s, {peak:,.0f} MB" for seconds, peak in (small, large)]
-            yield [
-                f"`raillcc {label}`",
-                *sizes,
-                *(f"{b / a:.1f}" for a, b in zip(small, large, strict=True)),
-            ]
+            ratios = [f"{b / a:.1f}" for a, b in zip(small, large, strict=True)]
+            yield [f"`raillcc {label}`", *sizes, *ratios]
+
+
+def large_fleets() -> Iterator[list[str]]:
+    yield ["Run", "Seconds", "Times the default report", "Peak MB"]
+    with tempfile.TemporaryDirectory() as folder:
+        daily: dict[str, object] = {
+            "horizon_minutes": 1440,
+            "end": "2022-12-28",
+            "backtest_from": "2020-04-02",
+        }
+        daily["failures"] = _write_log(Path(folder, "log.csv"), 200_000)
+        register = _write_fleet(Path(folder), 16_000)
+        runs = {
+            "11,400 assets, 200,000 failures, 1,000 daily origins": ("nowcasting", daily),
+            "16,000 assets, 10 years, 200 million a year": (
+                "renewal_plan",
+                register | {"budget_per_year": 2e8},
+            ),
+            "the same, if nearly all pay and half can be afforded": (
+                "renewal_plan",
+                register | {"budget_per_year": 2e9, "delay_cost": 1e8},
+            ),
+        }
+        for label, (name, parameters) in runs.items():
+            pairs = [word for pair in parameters.items() for word in ("-p", *pair)]
+            least = command("run", name, "-o", folder)[0]
+            seconds, peak = command("run", name, "-o", folder, *pairs)
+            yield [f"`{name}`: {label}", f"{seconds:.0f}", f"{seconds / least:.1f}", f"{peak:,.0f}"]
+
+
+def _write_fleet(folder: Path, n: int) -> dict[str, object]:
+    log = switches.ageing_fleet(1, n)[0]
+    log.events.to_csv(folder / "events.csv", index=False)
+    log.assets[["installed", "traffic", "size"]].to_csv(folder / "assets.csv")
+    files = {"failures": folder / "events.csv", "assets": folder / "assets.csv"}
+    return files | {
+        "time_unit": "minutes",
+        "end": log.span,
+        "covariates": "ln traffic",
+        "size": "size",
+    }
 
 
 def _write_log(path: Path, n: int) -> Path:

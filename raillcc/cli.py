@@ -87,6 +87,44 @@ def run(
 
 
 @cli.command()
+@click.argument("name", required=False)
+@click.option("--data", type=Path, metavar="DIR", help="Use the files here, and download nothing.")
+@_pairs
+@_files
+@click.option("-o", "--output", type=Path, metavar="DIR", help="Default: reports/cases/NAME.")
+@_workers
+@click.option("--rows", type=click.IntRange(1), help="Cut each saved table to this many rows.")
+def case(
+    name: str | None,
+    data: Path | None,
+    pairs: tuple[tuple[str, str], ...],
+    files: tuple[Path, ...],
+    output: Path | None,
+    workers: int | None,
+    rows: int | None,
+) -> None:
+    """Run a case on public data, by its name or its file's path. With none named, list them."""
+    from raillcc.cases.case import case_names, find_case, read_case
+
+    if name is None:
+        for each in case_names():
+            click.echo(f"{each:<22}{read_case(find_case(each)).title}")
+        return
+    from raillcc.cases.jobs import plan_case
+    from raillcc.runner.job import gather
+    from raillcc.runner.pool import default_workers
+    from raillcc.runner.run import run as run_all
+
+    path = find_case(name)
+    output = output or Path("reports", "cases", path.stem)
+    jobs, about = plan_case(path, data, gather(pairs, files), output, rows)
+    status = run_all(jobs, output, workers or default_workers(), about)
+    if not status:
+        click.echo(f"Open {output / 'index.html'}")
+    sys.exit(status)
+
+
+@cli.command()
 @click.argument("paths", metavar="FILE...", nargs=-1, required=True)
 @click.option(
     "--as",

@@ -42,21 +42,34 @@ def reference(external):
 
 
 @pytest.fixture(scope="session")
-def built(tmp_path_factory):
-    """Run a bundled notebook once for each set of parameters, however many tests read it."""
+def once(tmp_path_factory):
+    """Run a command once, however many tests read its folder."""
     root = tmp_path_factory.getbasetemp()
     root = root.parent if os.environ.get("PYTEST_XDIST_WORKER") else root
 
-    def build(name, **parameters):
-        output = root / f"{name}-{hashlib.sha256(repr(parameters).encode()).hexdigest()[:8]}"
+    def run(*words):
+        output = root / f"{words[1]}-{hashlib.sha256(repr(words).encode()).hexdigest()[:8]}"
         with FileLock(f"{output}.lock"):
             if not (output / "index.html").exists():
-                pairs = [word for pair in parameters.items() for word in ("-p", *pair)]
-                done = raillcc("run", name, *pairs, "-o", output, cwd=root)
+                done = raillcc(*words, "-o", output, cwd=root)
                 assert done.returncode == 0, done.stderr
-        return Built(output / name)
+        return output
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def built(once):
+    def build(name, **parameters):
+        pairs = [word for pair in parameters.items() for word in ("-p", *pair)]
+        return Built(once("run", name, *pairs) / name)
 
     return build
+
+
+@pytest.fixture(scope="session")
+def built_case(once, external):
+    return lambda case, name: Built(once("case", case, "--data", external / "data") / name)
 
 
 @pytest.fixture(scope="session")

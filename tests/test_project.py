@@ -32,7 +32,8 @@ LAYERS = {
     "ledgers": {"models", "stats", "published"},
     "report": {"inputs", "parameters", "log", "stats"},
     "runner": {"parameters", "inputs", "report"},
-    "cli": {"runner", "inputs", "parameters"},
+    "cases": {"runner", "parameters"},
+    "cli": {"cases", "runner", "inputs", "parameters"},
     "__main__": {"cli"},
     "__init__": set(),
 } | {name: set() for name in SHARED}

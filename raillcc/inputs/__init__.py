@@ -1,6 +1,6 @@
 """The user's files to validated tables, and those to the models' inputs."""
 
-from raillcc.inputs.covariates import build_terms
+from raillcc.inputs.covariates import build_amounts, build_terms
 from raillcc.inputs.log import build_log, moment_minutes
 from raillcc.inputs.maintenance import build_features, build_traffic
 from raillcc.inputs.reader import read_tables
@@ -12,6 +12,7 @@ from raillcc.inputs.weather import build_projections, build_weather, weather_spa
 __all__ = [
     "Reading",
     "Table",
+    "build_amounts",
     "build_features",
     "build_log",
     "build_projections",

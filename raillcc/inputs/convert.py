@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -63,8 +64,11 @@ def convert(
         order = shared_order([_cells(table, c.positions[0], c.title) for c in dated])
         reading = replace(reading, date_order=order)
 
+    reading, unread = replace(reading, decimal=mark), table.rows
     for column in columns:
-        notes += _convert_column(table, column, replace(reading, decimal=mark), sheet)
+        notes += _convert_column(table, column, reading, sheet)
+        if column.field.name == "asset" and len(table.rows) < len(unread):
+            _date_the_nameless(table, unread.drop(table.rows.index), columns, reading, sheet)
     if kind is WEATHER:
         _totals_to_rates(table, columns, sheet.name)
     names = [column.field.name for column in columns]
@@ -84,6 +88,17 @@ def convert(
     fingerprint = pd.util.hash_pandas_object(rest.astype(str), index=False) if rest.shape[1] else 0
     table.rows = table.rows[names].assign(_rest=fingerprint)
     return {name: titles[position] for name, position in positions.items()}, notes
+
+
+def _date_the_nameless(
+    table: Table, rows: pd.DataFrame, columns: list[Column], reading: Reading, sheet: Sheet
+) -> None:
+    """Rows with no asset are never refused for their time, but it tells whether they matter."""
+    for column in (c for c in columns if c.field.name == "time" and "no asset" in table.dropped):
+        spare = Table(table.kind, False, rows.copy(), timezone=table.timezone)
+        with suppress(InputError):
+            _convert_column(spare, column, reading, sheet)
+            table.dropped["no asset"].times.append(spare.rows["time"])
 
 
 def _cells(table: Table, position: int, title: str) -> pd.Series:

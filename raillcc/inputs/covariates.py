@@ -88,6 +88,28 @@ def build_terms(
     return table.loc[:, ~table.T.duplicated()] if terms else table  # blanks often come together
 
 
+def build_amounts(
+    log: Log, assets: Table | None, name: str | None, parameter: str, zero_allowed: bool = False
+) -> pd.Series:
+    """A column of amounts for every asset of the log; 1 each, if the `parameter` names none."""
+    if name is None:
+        return pd.Series(1.0, log.assets.index)
+    if assets is None:
+        raise InputError(f"`{parameter}` names a column of `assets`, which is not set.")
+    _require(assets, name, [n for n in assets.rows if n not in ("asset", *_WINDOW)], parameter)
+    values = log.assets[name]
+    if pd.api.types.is_numeric_dtype(values):
+        values = values.where(values >= 0 if zero_allowed else values > 0)
+    if not pd.api.types.is_numeric_dtype(values) or values.isna().all():
+        raise InputError(f"`{parameter}`: {name!r} should hold positive numbers.")
+    if len(lacking := values.index[values.isna() & log.listed]):
+        assets.warnings.append(
+            f"{len(lacking):,} assets have no usable {name} ({listing(lacking, 3)}), and get the "
+            f"median, {values.median():,.4g}."
+        )
+    return values.fillna(values.median()).astype(float)
+
+
 def _require(table: Table, name: str, allowed: list[str], parameter: str) -> None:
     if name not in allowed:
         raise InputError(

@@ -16,6 +16,7 @@ from raillcc.log import YEAR, Clock, Gap, Log
 Moment = str | float | None
 _WINDOW = ["installed", "observed_from", "observed_to"]
 _OUTSIDE = "outside its asset's observation"
+_FORERUNNER = "of an earlier asset by the same name"
 _REUSED = (
     "Most likely a new asset kept the name of the one that it replaced, and these events were the "
     "old one's. If not, check `installed`, `observed_from` and `observed_to`."
@@ -28,21 +29,34 @@ def build_log(
     start: Moment = None,
     end: Moment = None,
     gaps: Sequence[Sequence[Any]] = (),
+    survivors_only: bool = False,
 ) -> Log:
     """Bound the events by `start` and `end`, and give every asset its window of observation.
 
-    Each of `gaps` is [from, to], and then the assets that it applies to, if not all.
+    Each of `gaps` is [from, to], and then the assets that it applies to, if not all. With
+    `survivors_only`, `assets` is known to list just today's, so the events of any others are left
+    out as a matter of course.
     """
     clock, span = _clock(events, start, end)
+    dtype = events.rows["time"].dtype
     events.rows = events.rows.assign(time=_minutes(events, clock))
     events.drop(events.rows["time"] < 0, "before `start`")
     events.drop(events.rows["time"] > span, "after `end`")
 
+    def minutes(times: pd.Series) -> pd.Series:
+        return clock.minutes(times) if times.dtype.kind == dtype.kind else times.isna() * np.nan
+
+    events.excuse(lambda times: minutes(times) < 0, "before `start`")
+    events.excuse(lambda times: minutes(times) > span, "after `end`")
+
+    outside = (_FORERUNNER, "") if survivors_only and assets else (_OUTSIDE, _REUSED)
     register, unseen = _register(assets, clock, span) if assets else (None, set())
     if assets and register is not None:
-        events.drop(events.rows["asset"].isin(unseen), _OUTSIDE, _REUSED)
+        events.drop(events.rows["asset"].isin(unseen), *outside)
         gone = events.rows["asset"].isin(assets.excluded_assets - set(register.index))
         events.drop(gone, "its asset was left out of the assets table")
+        if survivors_only:
+            events.drop(~events.rows["asset"].isin(register.index), "of an asset that is gone")
         if emptied := sorted(
             events.excluded_assets.intersection(register.index) - set(events.rows["asset"])
         ):
@@ -55,7 +69,7 @@ def build_log(
     fleet = _fleet(events, register, span)
     window = fleet.loc[events.rows["asset"], ["observed_from", "observed_to"]].to_numpy()
     time = events.rows["time"].to_numpy()
-    events.drop((time < window[:, 0]) | (time > window[:, 1]), _OUTSIDE, _REUSED)
+    events.drop((time < window[:, 0]) | (time > window[:, 1]), *outside)
     events.require_rows()
 
     lost = tuple(_gap(entry, clock, span, fleet.index) for entry in gaps)

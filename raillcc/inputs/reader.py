@@ -184,11 +184,7 @@ def _handle_repeats(table: Table, kind: Kind, reading: Reading) -> None:
         cause = "Do the files overlap? Or, with dates but no times, were they separate events?"
         table.drop(repeated, "a duplicate of an earlier row", "" if kind is WEATHER else cause)
     elif repeated.any() and "asset" in table.rows:
-        table.warnings.append(
-            f"{repeated.sum():,} rows repeat an earlier row exactly (first: "
-            f"{table.places(repeated, 1)[0]}). They were kept; set `duplicates` to drop if they "
-            "are not separate events."
-        )
+        table.warn_of_repeats(table.rows.index[repeated])
     table.rows = table.rows.drop(columns="_rest")
     if names := [name for name in kind.key if name in table.rows]:
         table.reject(

@@ -1,5 +1,6 @@
 """A validated table, with an account of every row that was read."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,7 +18,8 @@ class Dropped:
     """Rows left out for one reason.
 
     A `fault` would stop a run, with the message `refusal`, unless `bad_rows` is drop. A `blank` row
-    lacks a required value. Rows that nobody asked to leave out have a likely `cause`.
+    lacks a required value. Rows that nobody asked to leave out have a likely `cause`. `times` has
+    those of the rows' times that could be read.
     """
 
     count: int = 0
@@ -26,6 +28,7 @@ class Dropped:
     blank: bool = False
     cause: str = ""
     refusal: str = ""
+    times: list[pd.Series] = field(default_factory=list)
 
 
 @dataclass
@@ -47,6 +50,7 @@ class Table:
     timezone: str | None = None
     time_unit: str | None = None
     without_unit: set[str] = field(default_factory=set)
+    repeats: tuple[pd.Index, str] | None = None  # rows that repeat another, and the warning of it
 
     @property
     def rows_read(self) -> int:
@@ -99,6 +103,35 @@ class Table:
         why = {"fault": True, "cause": cause, "refusal": refusal}
         self._remove(mask, f"{column} is not {wanted}", faults, **why)
 
+    def warn_of_repeats(self, index: pd.Index) -> None:
+        """Of those among these rows that are still here. This replaces any earlier such warning."""
+        earlier, kept = self.repeats[1] if self.repeats else "", self.rows.index.isin(index)
+        self.warnings = [warning for warning in self.warnings if warning != earlier]
+        if kept.any():
+            warning = (
+                f"{kept.sum():,} rows repeat an earlier row exactly (first: "
+                f"{self.places(kept, 1)[0]}). They were kept; set `duplicates` to drop if they "
+                "are not separate events."
+            )
+            self.repeats, self.warnings = (index, warning), [*self.warnings, warning]
+
+    def excuse(self, is_unwanted: Callable[[pd.Series], pd.Series], reason: str) -> None:
+        """Rows lost or repeated at an unwanted time are no concern, and get this reason."""
+        for lost, entry in list(self.dropped.items()):
+            for times in entry.times:
+                places = [f"{file}, row {row}" for file, row in times.index[is_unwanted(times)]]
+                if places:
+                    self.dropped.setdefault(reason, Dropped(examples=places[:1])).count += len(
+                        places
+                    )
+                    entry.count -= len(places)
+                    wanted = [e for e in entry.examples if e.split(", column")[0] not in places]
+                    entry.examples = wanted or entry.examples
+            if not entry.count:
+                del self.dropped[lost]
+        if self.repeats:
+            self.warn_of_repeats(self.repeats[0])
+
     def losses(self) -> list[tuple[str, bool]]:
         """A sentence for each kind of row that nobody chose to lose, and whether it is grave.
 
@@ -143,6 +176,8 @@ class Table:
             entry = self.dropped.setdefault(reason, Dropped(**why))
             entry.count += int(mask.sum())
             entry.examples = [*entry.examples, *examples][:_EXAMPLES]
+            if entry.cause and "time" in self.rows:
+                entry.times.append(self.rows["time"][mask])
             self.rows = self.rows.take(np.flatnonzero(~mask))
 
 

@@ -112,6 +112,10 @@ Numbers = Annotated[list[Number], Field(max_length=50)]
 TemperatureResponse = Literal["auto", "linear", "nonlinear"]
 WindowHours = Annotated[Whole, Field(ge=1, le=720)]
 Change = Annotated[Number, Field(ge=-1, le=10)]
+Changes = Annotated[list[Change], Field(max_length=10)]
+PlanYears = Annotated[Whole, Field(ge=1, le=50)]
+PlanDraws = Annotated[Whole, Field(ge=200, le=5000)]
+Values = dict[str, str]
 Text = str
 Names = list[str]
 SomeNames = list[str] | None

@@ -16,6 +16,7 @@ from raillcc.report.style import as_percent, band, chart, marks, panels
 from raillcc.words import (
     count,
     duration,
+    escape,
     join,
     money,
     number,
@@ -35,6 +36,7 @@ __all__ = [
     "cost_map",
     "count",
     "duration",
+    "escape",
     "event_plot",
     "interval_plot",
     "join",

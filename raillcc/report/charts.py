@@ -16,18 +16,19 @@ from raillcc.report.style import BLUE, INK, PALETTE, RED, band, chart
 from raillcc.stats import Fit
 
 
-def short(names: Iterable[object], width: int = 34) -> list[str]:
+def short(names: Iterable[object], width: int = 42) -> list[str]:
     """Users' names, cut to fit beside an axis."""
     return [text if len(text) <= width else text[: width - 1] + "…" for text in map(str, names)]
 
 
 def event_plot(log: Log, most: int = 30) -> int:
-    """One line of ticks for each asset. A large fleet is sampled evenly from busiest to quietest.
+    """One line of ticks for each asset. Of a large fleet, an even sample of those that failed.
 
     Returns the number of assets drawn.
     """
     counts = np.bincount(log.codes, minlength=len(log.assets))
-    ranks = np.unique(np.linspace(0, len(counts) - 1, most).round().astype(int))
+    among = max(int(np.count_nonzero(counts)), min(most, len(counts)))
+    ranks = np.unique(np.linspace(0, among - 1, most).round().astype(int))
     chosen = np.argsort(-counts, kind="stable")[ranks]
     ax = chart("Date" if log.clock.start else f"Time ({log.clock.unit})", "", 1 + len(chosen) / 7)
     for line, asset in enumerate(chosen):

@@ -33,6 +33,7 @@ def show_table(markup: str) -> None:
     ]
     widths = [min(40, max(map(len, column))) for column in zip(*rows, strict=True)]
     text = "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    text = text or unescape(re.sub("<[^>]+>", "", markup))
     display({"text/html": markup, "text/plain": text}, raw=True)
 
 

@@ -122,7 +122,7 @@ class Report:
     def figure(self, name: str, basis: str, *caption: str) -> None:
         """Show the current figure. `basis` lists what it rests on, such as "published assumed"."""
         text = " ".join(filter(None, caption))
-        self._show_figure(name, take_figure(text), f"{text} {_basis(basis)}")
+        self._show_figure(name, take_figure(text), f"{text} {self._basis(basis)}")
 
     def slider(
         self,
@@ -144,7 +144,7 @@ class Report:
         for stop in stops:
             draw(stop)
             frames.append(take_figure(caption) | {"value": words(stop)})
-        self._show_figure(name, frames[stops.index(value)], f"{caption} {_basis(basis)}")
+        self._show_figure(name, frames[stops.index(value)], f"{caption} {self._basis(basis)}")
         control = {"text/html": slider_html(label, frames, stops.index(value)), "text/plain": ""}
         display(control, raw=True, metadata={"raillcc": {"role": "slider"}})
 
@@ -163,7 +163,11 @@ class Report:
         def cut(most: int) -> dict[str, str]:
             part = f" The first {most:,} of {len(frame):,} rows." if len(frame) > most else ""
             markup = html_table(frame.head(most), headings)
-            return {"name": name, "caption": f"{caption}{part} {_basis(basis)}", "html": markup}
+            return {
+                "name": name,
+                "caption": f"{caption}{part} {self._basis(basis)}",
+                "html": markup,
+            }
 
         shown, self._briefly[name] = cut(rows), cut(BRIEF_ROWS)
         show("table-caption", shown["caption"], table=name)
@@ -269,6 +273,10 @@ class Report:
                 self._folder / "results.json", head | rest | {"answer": text, "figure": front}
             )
 
+    def _basis(self, basis: str) -> str:
+        bases = BASES | {"user": escape(self._values.get("credit") or BASES["user"])}
+        return f"*Rests on {join(bases[word] for word in dict.fromkeys(basis.split()))}.*"
+
     def _shown(self, name: str) -> str:
         return json.dumps(self._content["parameters"][name], ensure_ascii=False).strip('"')[:300]
 
@@ -302,10 +310,6 @@ def _account(kind: str, table: Table) -> str:
     return (
         f"The {kind}, from {files}: {len(table.rows):,} of {table.rows_read:,} rows used{dropped}."
     )
-
-
-def _basis(basis: str) -> str:
-    return f"*Rests on {join(BASES[word] for word in dict.fromkeys(basis.split()))}.*"
 
 
 def _plain(value: Any) -> Any:

@@ -59,6 +59,7 @@ def chart(x: str = "", y: str = "", height: float = 3.6, percent: str = "") -> A
 
 def panels(*titles: str, columns: int = 2, height: float = 3.2, **shared: Any) -> list[Axes]:
     """A figure with one titled plot for each title. `height` is that of a row."""
+    columns = min(columns, len(titles))
     rows = -(-len(titles) // columns)
     _, grid = plt.subplots(rows, columns, figsize=(7.4, height * rows), squeeze=False, **shared)
     axes = list(grid.flat)

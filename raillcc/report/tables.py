@@ -14,10 +14,22 @@ Format = str | Callable[[Any], str]
 Headings = Mapping[str, str | tuple[str, Format]]
 
 _CSV_FLOAT = "%.10g"
+_NO_MATHS = "tex2jax_ignore mathjax_ignore"  # keeps Jupyter's MathJax from a $ in a user's text
 
 
 def html_table(frame: pd.DataFrame, headings: Headings | None = None) -> str:
-    """`headings` picks the columns, and gives each a title and perhaps a format."""
+    """`headings` picks the columns, and gives each a title and perhaps a format.
+
+    One row with `headings` reads better as a line of text.
+    """
+    if headings and len(frame) == 1:
+        pairs = [(h, None) if isinstance(h, str) else h for h in headings.values()]
+        values = next(frame[list(headings)].itertuples(index=False))
+        line = " · ".join(
+            f"{escape(title)}: <b>{escape(_cell(value, form))}</b>"
+            for (title, form), value in zip(pairs, values, strict=True)
+        )
+        return f'<div class="table {_NO_MATHS}"><p>{line}</p></div>'
     headings = headings or {name: _title(name) for name in frame}
     head, columns = [], []
     for name, heading in headings.items():
@@ -46,9 +58,8 @@ def ledger_html(claims: Sequence[Claim]) -> str:
 
 
 def _wrap(head: str, body: str, kind: str = "") -> str:
-    # The two classes keep Jupyter's MathJax away from a $ in a user's text.
     return (
-        f'<div class="table tex2jax_ignore mathjax_ignore {kind}"><table>\n'
+        f'<div class="table {_NO_MATHS} {kind}"><table>\n'
         f"<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table></div>"
     )
 

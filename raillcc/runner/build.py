@@ -23,10 +23,9 @@ def _build(job: Job, on_cell: Callable[[], None]) -> Outcome:
     folder.prepare(job.folder)
     with folder.drafting(job.folder) as draft:
         notebook, error = kernel.execute(job, draft, on_cell)
-        text = nbformat.writes(notebook) + "\n"
         if error:
             wreck = folder.failed_notebook(job.folder)
-            stored.write_text(wreck, text)
+            stored.write_text(wreck, nbformat.writes(notebook) + "\n")
             name, message = error
             if name == "InputError":
                 return Outcome(BAD_INPUT, message)
@@ -35,8 +34,10 @@ def _build(job: Job, on_cell: Callable[[], None]) -> Outcome:
             return Outcome(
                 FAILED, "the notebook never called report.finish(), so it has no results"
             )
+        if job.edit:
+            job.edit(notebook, draft)
         results = stored.read_results(draft / "results.json")
-        stored.write_text(draft / "report.ipynb", text)
+        stored.write_text(draft / "report.ipynb", nbformat.writes(notebook) + "\n")
         stored.write_text(draft / "parameters.yaml", job.as_yaml())
         stored.write_text(draft / "report.html", report_page(notebook, job.notebook.title, draft))
         brief = brief_page(notebook, job.notebook.title, job.notebook.question, results["figure"])

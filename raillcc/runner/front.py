@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 from html import escape
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -12,50 +13,74 @@ from urllib.parse import quote
 from raillcc import stored
 from raillcc.claims import VERDICTS, shown
 from raillcc.errors import InputError
-from raillcc.runner.folder import is_generated, lock
+from raillcc.runner.folder import WORK, is_generated, lock
 from raillcc.runner.notebook import heading, reading_order
 
+CASE = "case.json"  # beside a case's reports: its title, introduction, notes and figures
 _NAVIGATION = re.compile(r'(<nav class="book"[^>]*>).*?(</nav>)', re.S)
 
 
 def write_front(output: Path) -> None:
-    """List every report in the folder, whichever run made it."""
+    """List every report in the folder, whichever run made it, and every case in its `cases`."""
     from raillcc.runner.markup import Markup, image, render
 
+    (output / WORK).mkdir(exist_ok=True)
     with lock(output, ".front"):
-        markup, reports = Markup(), _reports(output)
-        for report in reports:
-            report["answer_html"] = markup.markdown(report.get("answer", ""))
-            report["image"] = ""
-            if figure := report.get("figure"):
-                with suppress(OSError):
-                    png = output / report["folder"] / "figures" / f"{figure['name']}.png"
-                    report["image"] = image(png, re.sub("[`*]", "", figure["caption"]))
-                    report["caption_html"] = markup.markdown(figure["caption"])
-        values = {"reports": reports, "verdicts": VERDICTS, "shown": shown}
-        stored.write_text(
-            output / "index.html", markup.page("front.html", title="raillcc", **values)
-        )
+        case, markup = _case(output), Markup()
+        reports = case["reports"] if case else _reports(output, {})
+        cases = list(filter(None, map(_case, sorted(output.glob("cases/*")))))
+        values = {"reports": reports, "case": case, "cases": cases, "verdicts": VERDICTS}
+        helpers = {"shown": shown, "markdown": markup.markdown, "image": image}
+        page = markup.page("front.html", title=case.get("title", "raillcc"), **values, **helpers)
+        stored.write_text(output / "index.html", page)
         if is_generated(output / "README.md", "run"):
             stored.write_text(output / "README.md", render("front.md", **values))
     for report in reports:
         _link(output, report, reports)
 
 
-def _reports(output: Path) -> list[dict[str, Any]]:
+def _case(folder: Path) -> dict[str, Any]:
+    """What a case's folder says of itself, with its reports; or nothing, if it holds no case."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        case = json.loads((folder / CASE).read_bytes())
+        order = list(case["figures"])
+        reports = [
+            report for report in _reports(folder, case["figures"]) if report["folder"] in order
+        ]
+        reports.sort(key=lambda report: order.index(report["folder"]))
+        return case | {"link": f"cases/{quote(folder.name)}", "reports": reports}
+    return {}
+
+
+def _reports(output: Path, figures: dict[str, str]) -> list[dict[str, Any]]:
+    """`figures` names the one to show for a report, in place of its own choice."""
     found = []
     for path in sorted(output.glob("*/results.json"), key=lambda p: reading_order(p.parent.name)):
         with suppress(InputError, OSError, ValueError, LookupError):
             report, name = stored.read_results(path), path.parent.name
-            first = json.loads(path.with_name("report.ipynb").read_bytes())["cells"][0]
-            title, question = heading("".join(first["source"]))
+            cells = json.loads(path.with_name("report.ipynb").read_bytes())["cells"]
+            title, question = heading("".join(cells[0]["source"]))
             tally = Counter(claim["verdict"] for claim in report["claims"])
+            figure = _figure(cells, figures.get(name)) or report.get("figure")
+            if figure and (png := path.parent / "figures" / f"{figure['name']}.png").exists():
+                report["picture"] = figure | {
+                    "png": png,
+                    "alt": re.sub("[`*]", "", figure["caption"]),
+                }
             report |= {"folder": name, "link": quote(name), "tally": tally}
             # Whoever brought their own data wants the decision first.
             report["has_brief"] = path.with_name("brief.html").exists()
             report["page"] = "brief" if report["has_brief"] and report.get("inputs") else "report"
-            found.append(report | {"title": title or name, "question": question})
+            found.append({"answer": ""} | report | {"title": title or name, "question": question})
     return found
+
+
+def _figure(cells: list[dict[str, Any]], name: str | None) -> dict[str, str] | None:
+    for output, following in pairwise(o for cell in cells for o in cell.get("outputs", [])):
+        if name and output.get("metadata", {}).get("raillcc", {}).get("figure") == name:
+            caption = "".join(following["data"]["text/markdown"])
+            return {"name": name, "caption": caption.partition(".** ")[2]}
+    return None
 
 
 def _link(output: Path, report: dict[str, Any], reports: list[dict[str, Any]]) -> None:

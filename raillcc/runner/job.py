@@ -16,24 +16,22 @@ from raillcc.yamlfile import read_yaml
 
 # A value, and the folder that it is relative to if it is a path.
 Given = Mapping[str, tuple[Any, Path]]
-_SHAPING = (
-    "start",
-    "end",
-    "gaps",
-    "covariates",
-    "categories",
-    "later_lives",
-)  # what `check` also applies
+# What `check` applies, besides the parameters that say how to read a file.
+_SHAPING = ("start", "end", "gaps", "covariates", "categories", "later_lives")
 
 
 @dataclass(frozen=True)
 class Job:
-    """One notebook with a value for every parameter. Paths are absolute."""
+    """One notebook with a value for every parameter. Paths are absolute.
+
+    `edit` may change the executed notebook, and the draft of its folder, before pages are made.
+    """
 
     notebook: Notebook
     parameters: dict[str, Any]
     folder: Path
     fingerprint: str = ""
+    edit: Callable[[Any, Path], None] | None = None
 
     @property
     def overrides(self) -> dict[str, Any]:

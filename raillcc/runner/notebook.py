@@ -11,7 +11,14 @@ from raillcc.errors import InputError, suggestion
 from raillcc.parameters.declared import Parameter, declarations
 
 # The order in which they are best read.
-_ORDER = ["nowcasting", "climate_lcc", "renewal_survival", "crossing_maintenance", "rams_lcca"]
+_ORDER = [
+    "nowcasting",
+    "climate_lcc",
+    "renewal_survival",
+    "crossing_maintenance",
+    "rams_lcca",
+    "renewal_plan",
+]
 
 
 @dataclass(frozen=True)

@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
+from raillcc import stored
 from raillcc.runner import folder
-from raillcc.runner.front import write_front
+from raillcc.runner.front import CASE, write_front
 from raillcc.runner.job import Job
 from raillcc.runner.outcome import exit_status
 from raillcc.runner.pool import run_jobs
 from raillcc.runner.progress import showing
 
 
-def run(jobs: Sequence[Job], output: Path, workers: int) -> int:
-    """Returns the exit status."""
+def run(jobs: Sequence[Job], output: Path, workers: int, case: dict[str, Any] | None = None) -> int:
+    """Returns the exit status. `case` is what the front page says of one."""
     folder.refuse_foreign(output / "index.html", "run")
     for job in jobs:
         folder.prepare(job.folder)
@@ -23,4 +25,12 @@ def run(jobs: Sequence[Job], output: Path, workers: int) -> int:
     finally:
         # Also after an interruption, so that the reports that did finish are listed.
         if any(output.glob("*/results.json")):
+            if case:
+                stored.write_json(output / CASE, {"format": stored.FORMAT} | case)
             write_front(output)
+            book = output.resolve().parent.parent  # whose front page shows what is in its `cases`
+            is_ours = (book / "index.html").exists() and folder.is_generated(
+                book / "index.html", "run"
+            )
+            if case and output.resolve().parent.name == "cases" and is_ours:
+                write_front(book)

@@ -15,6 +15,7 @@ from raillcc.models.nowcast import paper
 from raillcc.stats.arrays import Array
 
 THETA = 0.5  # the variance of the switches' frailty
+AGEING = 1.8  # the shape of the fleet that wears out
 WINTER_EXCESS = 0.5
 _PEAK = (1 + WINTER_EXCESS) / (1 + WINTER_EXCESS / 3)  # the winter rate against the mean
 ROUTES = {
@@ -58,6 +59,33 @@ def switch_log(seed: int, n_assets: int = 60, theta: float = THETA, span: float 
     assets = pd.DataFrame(window | {"frailty": frailty}, names)
     clock = Clock(pd.Timestamp("2013-01-01"))
     return Log(events.sort_values("time", ignore_index=True), assets, span, clock, registered=True)
+
+
+def ageing_fleet(seed: int, n_assets: int = 800, years: int = 16) -> tuple[Log, pd.DataFrame]:
+    """Switches that wear out, wholly of our invention, and their covariates.
+
+    By an age in years, each truly expects its `level` × `frailty` × age^`AGEING` failures.
+    """
+    rng = np.random.default_rng([seed, 19])
+    names = pd.Index([f"S{i:03d}" for i in range(1, n_assets + 1)], name="asset")
+    traffic, age = rng.lognormal(np.log(8e6), 0.6, n_assets), rng.uniform(1, 45, n_assets)
+    level, entry = 0.012 * (traffic / 8e6) ** 0.6, np.maximum(age - years, 0)
+    frailty = rng.gamma(1 / THETA, THETA, n_assets)
+    asset = np.repeat(range(n_assets), rng.poisson(level * frailty * (age**AGEING - entry**AGEING)))
+    at = rng.uniform(entry[asset] ** AGEING, age[asset] ** AGEING) ** (1 / AGEING)
+    events = pd.DataFrame({"asset": names[asset], "time": (years - age[asset] + at) * YEAR})
+    laid, span = (years - age) * YEAR, years * YEAR
+    window = {"installed": laid, "observed_from": np.maximum(laid, 0), "observed_to": span}
+    truth = {"traffic": traffic, "level": level, "frailty": frailty}
+    assets = pd.DataFrame(window | truth | {"size": rng.choice([1, 1.2, 1.5], n_assets)}, names)
+    log = Log(
+        events.sort_values("time", ignore_index=True),
+        assets,
+        span,
+        Clock(pd.Timestamp("2010")),
+        True,
+    )
+    return log, np.log(assets[["traffic"]]).add_prefix("ln ")
 
 
 def true_risks(log: Log, routes: Mapping[str, Sequence[str]], minutes: float) -> pd.Series:

@@ -78,3 +78,34 @@ def test_the_notebooks_are_told(built, file):
     assert built("nowcasting", **given).results["shape"] == approx(1, abs=0.06)
     cells = built("climate_lcc", **given).table("cost_by_cell")
     assert cells["cost"].mean() == approx(240 * (2 * 850 + 1000), rel=0.05)
+
+
+@pytest.mark.parametrize("duplicates", ["keep", "drop"])
+def test_faults_outside_the_period_raise_no_warning(tmp_path, duplicates):
+    faulty = "a,{0}-01-05,1\na,{0}-01-05,1\n,{0}-01-06,1\nb,{0}-01-07,long\n"
+    (tmp_path / "f.csv").write_text(
+        "asset,time,repair_minutes\n"
+        + faulty.format(2019)
+        + "a,2020-02-01,1\n"
+        + faulty.format(2021)
+    )
+
+    def read(end):
+        reading = inputs.Reading(bad_rows="drop", duplicates=duplicates)
+        table = inputs.read_tables(reading, failures=tmp_path / "f.csv")["failures"]
+        inputs.build_log(table, None, "2020-01-01", end)
+        assert len(table.rows) + sum(e.count for e in table.dropped.values()) == 9
+        return [loss for loss, _ in table.losses()] + table.warnings
+
+    assert read("2020-03-01") == []
+    assert [warning.removeprefix("f.csv: ")[:2] for warning in read("2022-01-01")] == ["1 "] * 3
+
+
+def test_a_register_of_survivors(tmp_path):
+    (tmp_path / "f.csv").write_text("asset,time\na,2020-01-02\na,2020-03-02\ngone,2020-01-03\n")
+    (tmp_path / "a.csv").write_text("asset,installed\na,2020-02-01\n")
+    tables = inputs.read_tables(failures=tmp_path / "f.csv", assets=tmp_path / "a.csv")
+    log = inputs.build_log(*tables.values(), "2020-01-01", "2020-04-01", survivors_only=True)
+    assert (len(log.events), list(log.assets.index)) == (1, ["a"])
+    assert [entry.count for entry in tables["failures"].dropped.values()] == [1, 1]
+    assert tables["failures"].losses() == tables["failures"].warnings == []

@@ -141,6 +141,7 @@ def test_a_slider_in_jupyterlab(browser, tmp_path):
     with jupyterlab(tmp_path) as address:
         page = browser.new_context().new_page()
         page.goto(f"{address}/lab/tree/n.ipynb?token=test")
+        page.click(".jp-Dialog .jp-mod-accept")  # the notebook names a kernel that is gone
         page.get_by_text("| Idle").wait_for(timeout=120_000)
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
@@ -148,7 +149,7 @@ def test_a_slider_in_jupyterlab(browser, tmp_path):
         moves_by_keyboard(page)
 
 
-def test_the_front_page_of_all_five(browser, built, tmp_path):
+def test_the_front_page_of_all(browser, built, tmp_path):
     (tmp_path / WORK).mkdir()
     for name in NOTEBOOKS:
         shutil.copytree(built(name).folder, tmp_path / name)

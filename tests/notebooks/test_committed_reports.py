@@ -1,4 +1,4 @@
-"""reports/ must be what the code now gives. If not, run `make reports` and commit it."""
+"""reports/ must be what the code now gives. If not, run `make reports cases` and commit it."""
 
 import re
 
@@ -7,7 +7,15 @@ import pytest
 from pytest import approx
 from support import NOTEBOOKS, ROOT, Built
 
+from raillcc.cases.case import case_names, find_case, read_case
+
 TOLERANCE = {"rel": 1e-4, "abs": 1e-7}
+
+
+def sources(report):
+    """But for the cells that hold a case's paths, and say whether its tables are cut."""
+    cells = [c.source for c in report.notebook.cells if c.id != "injected-parameters"]
+    return [cells[0].partition(" Each saved table")[0].rstrip("*"), *cells[1:]]
 
 
 def leaves(value, path=""):
@@ -19,8 +27,19 @@ def leaves(value, path=""):
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_the_committed_report_is_not_stale(built, name):
-    committed, fresh = Built(ROOT / "reports" / name), built(name)
-    assert [c.source for c in committed.notebook.cells] == [c.source for c in fresh.notebook.cells]
+    assert_alike(Built(ROOT / "reports" / name), built(name))
+
+
+@pytest.mark.parametrize(
+    ("case", "name"),
+    [(c, name) for c in case_names() for name in read_case(find_case(c)).notebooks],
+)
+def test_the_committed_case_is_not_stale(built_case, case, name):
+    assert_alike(Built(ROOT / "reports" / "cases" / case / name), built_case(case, name))
+
+
+def assert_alike(committed, fresh):
+    assert sources(committed) == sources(fresh)
     for part in ("parameters", "results", "claims"):
         assert leaves(committed.content[part]) == {
             path: approx(value, **TOLERANCE) if isinstance(value, float) else value
@@ -31,7 +50,7 @@ def test_the_committed_report_is_not_stale(built, name):
     ]
     assert tables[0] == tables[1]
     for table in set(tables[0]) - {"claims"}:
-        frames = (each.table(table).reset_index() for each in (committed, fresh))
+        frames = (each.table(table).reset_index().head(1000) for each in (committed, fresh))
         pd.testing.assert_frame_equal(*frames, check_dtype=False, rtol=1e-3, atol=1e-6, obj=table)
 
 

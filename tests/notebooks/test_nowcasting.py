@@ -23,11 +23,8 @@ def test_the_dutch_log(built, dutch):
     assert report.content["claims"] == built("nowcasting").content["claims"]
 
 
-def test_the_dutch_log_a_day_ahead(built, dutch, external):
-    weather = external / "data" / "netherlands" / "etmgeg_348.txt"
-    report = built(
-        "nowcasting", **dutch, weather=weather, backtest_from="2021-01-01", horizon_minutes=1440
-    )
+def test_the_dutch_log_a_day_ahead(built_case):
+    report = built_case("dutch-switches", "nowcasting")
     results = report.results
     assert results["backtest_forecasts"] == approx(102_900, abs=100)
     assert results["backtest_auc"] > 0.735 > 0.7 > results["backtest_auc_plain"]

@@ -22,7 +22,8 @@ def test_a_students_copy_has_checks_but_no_solutions_and_runs(tmp_path):
     for name in NOTEBOOKS:
         cells = nbformat.read(tmp_path / "notebooks" / f"{name}.ipynb", 4).cells
         tags = [tag for cell in cells for tag in cell.metadata.get("tags", [])]
-        assert [tags.count(tag) for tag in ("solution", "exercise", "self-check")] == [0, 4, 3]
+        assert [tags.count(tag) for tag in ("solution", "self-check")] == [0, 3]
+        assert tags.count("exercise") >= 4
     done = raillcc("run", "notebooks/rams_lcca.ipynb", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    assert str(Built(tmp_path / "reports" / "rams_lcca").notebook).count("Not answered yet") == 3
+    assert str(Built(tmp_path / "reports" / "rams_lcca").notebook).count("*Not answered yet") == 3

@@ -171,7 +171,10 @@ class Forecaster:
         factors, lasting = self._present(minutes, variant), self.lasting(variant)
         effects = (lasting.x * lasting.fit.coef[lasting.x.columns]).iloc[self._known]
         logs = effects.T.groupby(lambda term: term.partition(": ")[0], sort=False).sum().T
-        logs.insert(0, "age", np.log(factors.ahead) - effects.sum(axis=1))
+        level = np.log(lasting.level[self._known])
+        logs.insert(0, "age", np.log(factors.ahead) - level)
+        if self.log.unlisted:
+            logs["not in the register"] = level - effects.sum(axis=1)
         table = np.exp(logs - logs[self.in_service].mean())
         others = {name: getattr(factors, name) for name in ("frailty", "conditions", "bursts")}
         return table.assign(**others)[self.in_service]

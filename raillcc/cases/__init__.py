@@ -1,0 +1,1 @@
+"""`raillcc case`: notebooks run on public data, each case described by one YAML file."""

@@ -1,0 +1,84 @@
+"""An executed notebook, cut down to what it says of a case's own data."""
+
+import csv
+import re
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from raillcc import stored
+
+HEADING = re.compile(r"(#{2,6}) (.+)")
+_TEACHING = {"solution", "self-check"}
+
+
+@dataclass(frozen=True)
+class Abridgement:
+    """`opening` replaces the notebook's own. With `rows`, saved tables are cut to so many."""
+
+    opening: str
+    credits: list[str]
+    warnings: list[str]
+    omit: list[str]
+    rows: int | None
+
+    def __call__(self, notebook: NotebookNode, folder: Path) -> None:
+        omitted = _omit(notebook, self.omit)
+        notebook.cells[0].source = self.opening
+        for path in (path for path in folder.glob("*/*.*") if path.stem in omitted):
+            path.unlink()
+        for path in folder.glob("tables/*.csv") if self.rows else ():
+            _cut(path, self.rows or 0)
+        figures = 0
+        for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+            ours = output.get("metadata", {}).get("raillcc", {})
+            if ours.get("role") == "figure-caption":
+                figures += 1
+                for kind, text in output.data.items():
+                    output.data[kind] = re.sub(r"\d+", str(figures), text, count=1)
+            if "brief" in ours:
+                ours["brief"]["read"] += self.credits
+                ours["brief"]["warnings"] += self.warnings
+        results = stored.read_results(folder / "results.json")
+        results["warnings"] += self.warnings
+        stored.write_json(folder / "results.json", results | {"sources": self.credits})
+
+
+def _omit(notebook: NotebookNode, titles: list[str]) -> set[str]:
+    """Take out these sections, and return the names of their tables and figures.
+
+    Their code stays, folded and without its outputs, so that the notebook still runs.
+    """
+    first, *cells = notebook.cells
+    kept, names = [first], set()
+    begun, depth = False, 0  # of the heading whose section is being left out
+    for cell in cells:
+        if cell.cell_type == "markdown":
+            lines = []
+            for line in cell.source.splitlines():
+                heading = HEADING.fullmatch(line)
+                if heading and (not depth or len(heading[1]) <= depth):
+                    begun, depth = True, len(heading[1]) if heading[2] in titles else 0
+                if begun and not depth:
+                    lines.append(line)
+            cell.source = "\n".join(lines).strip()
+        elif depth:
+            names |= set(re.findall(r'report\.save\("([\w-]+)"', cell.source))
+            for ours in (o.get("metadata", {}).get("raillcc", {}) for o in cell.outputs):
+                names.add(ours.get("table") or ours.get("figure"))
+            cell.outputs, cell.metadata["jupyter"] = [], {"source_hidden": True}
+            if _TEACHING.intersection(cell.metadata.get("tags", [])):
+                continue
+        if cell.source:
+            kept.append(cell)
+    notebook.cells = kept
+    return names
+
+
+def _cut(path: Path, rows: int) -> None:
+    with path.open(encoding="utf-8", newline="") as file:
+        head = list(islice(csv.reader(file), rows + 1))
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(head)
