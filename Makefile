@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+RANGE := $(shell sed -n 's/^requires-python = "\(.*\)".*/\1/p' pyproject.toml)
 
 EXTERNAL := $(or $(RAILLCC_EXTERNAL_DATA),../shared)/data
 
@@ -32,7 +33,8 @@ bench: $(READY)
 
 # pip compiles bytecode as it installs; without it every kernel starts several times slower.
 $(READY): pyproject.toml constraints.txt
-	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("raillcc needs Python 3.11 or later: try make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; low, high = (tuple(map(int, v.strip("<>=").split("."))) for v in "$(RANGE)".split(",")); \
+	  low <= sys.version_info < high or sys.exit("raillcc needs Python $(RANGE). Name one, as in: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --prefer-binary --constraint constraints.txt --editable '.[dev]'
 	touch $@

@@ -4,13 +4,13 @@ name: raillcc
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.15
   - pip
   - pip:
       - --constraint constraints.txt
       - click>=8.2
       - filelock>=3.13
-      - ipykernel>=6.29
+      - ipykernel>=6.17
       - jinja2>=3.1
       - jupyterlab>=4.2
       - latex2mathml>=3.77

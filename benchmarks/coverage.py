@@ -13,15 +13,15 @@ import pandas as pd
 from scipy.special import ndtr
 
 from raillcc import stats
-from raillcc.log import DAY, YEAR, Clock, Log
 from raillcc.models import climate, crossing, nowcast, plan, renewal
 from raillcc.models.crossing import paper as crossing_paper
 from raillcc.models.crossing.panel import COUNTS, Panel
 from raillcc.models.nowcast.paper import SCALE, SHAPE
 from raillcc.models.renewal import paper as renewal_paper
+from raillcc.records.event_log import DAY, YEAR, Clock, Log
+from raillcc.records.weather_grid import Weather
 from raillcc.synthetic import climate as made_climate
 from raillcc.synthetic import crossings, network, switches, track
-from raillcc.weather import Weather
 
 REPEATS = 1000
 SURE = [1.0, 1.0]
@@ -177,7 +177,7 @@ def few_clusters(seed: int) -> Covered:
     rows = pd.DataFrame({"x": x, "site": site, "stop": np.minimum(life, 1.2), "event": life < 1.2})
     fits: dict[str, Any] = {"Weibull": stats.fit_weibull, "Cox": stats.fit_cox}
     return {
-        f"{name}{' without `small_sample`' * (not small)}": holds(
+        f"{name}{'' if small else ' without `small_sample`'}": holds(
             fit(rows, ["x"], "site", small_sample=small).summary().loc["x"], 0.5
         )
         for name, fit in fits.items()

@@ -13,9 +13,9 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 from raillcc import inputs
 from raillcc.cases.case import case_names, find_case
 from raillcc.cases.jobs import plan_case
-from raillcc.log import DAY, YEAR, Log
 from raillcc.models import climate, nowcast
 from raillcc.models.nowcast.backtest import Origins
+from raillcc.records.event_log import DAY, YEAR, Log
 
 DATA = Path(os.environ.get("RAILLCC_EXTERNAL_DATA", "../shared"), "data")
 

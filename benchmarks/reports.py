@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from raillcc.runner.notebook import bundled_names, find
+from raillcc.parameters.notebook import bundled_names, find
 from raillcc.synthetic import switches
 
 # What a notebook's helpers import only when they are called. The empty notebook imports it too.

@@ -3,4 +3,4 @@
 from raillcc.errors import InputError
 
 __all__ = ["InputError", "__version__"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -35,7 +35,7 @@ def cli() -> None:
 @cli.command("list")
 def list_notebooks() -> None:
     """List the notebooks, and the question that each answers."""
-    from raillcc.runner.notebook import bundled_names, find
+    from raillcc.parameters.notebook import bundled_names, find
 
     for notebook in map(find, bundled_names()):
         click.echo(f"{notebook.name:<22}{notebook.question}")
@@ -45,7 +45,7 @@ def list_notebooks() -> None:
 @click.argument("notebook")
 def params(notebook: str) -> None:
     """Show a notebook's parameters: name, default, unit and meaning."""
-    from raillcc.runner.notebook import find
+    from raillcc.parameters.notebook import find
 
     rows = [("name", "default", "unit", "meaning")] + [
         (p.name, json.dumps(p.default, ensure_ascii=False).strip('"'), p.unit, p.meaning)
@@ -171,11 +171,11 @@ def sweep(
 
     -p and -f set what the grid does not. Run it again to go on after an interruption.
     """
-    from raillcc.runner.grid import plan_sweep
+    from raillcc.parameters.notebook import find
     from raillcc.runner.job import gather
-    from raillcc.runner.notebook import find
     from raillcc.runner.pool import default_workers
-    from raillcc.runner.sweep import sweep as run_all
+    from raillcc.sweeps.grid import plan_sweep
+    from raillcc.sweeps.sweep import sweep as run_all
 
     jobs = plan_sweep(find(notebook), grid, gather(pairs, files), output)
     status = run_all(jobs, output, workers or default_workers(), scheduler)
@@ -201,7 +201,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
-        cli()
+        # On Windows, click would expand a * even in quotes. We match patterns ourselves.
+        cli(windows_expand_args=False)
+    except PermissionError as error:
+        click.echo(f"Error: {error}. If another program has it open, close it.", err=True)
+        sys.exit(1)
     except (InputError, OSError) as error:
         click.echo(f"Error: {error}", err=True)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -12,7 +12,7 @@ import nbformat
 import pandas as pd
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from raillcc.runner.notebook import bundled_names
+from raillcc.parameters.notebook import bundled_names
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = bundled_names()

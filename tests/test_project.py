@@ -18,24 +18,23 @@ from raillcc import __version__
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 # What each part may import, besides itself and the small modules that all share.
-SHARED = {"errors", "limits", "bundle", "text", "words", "yamlfile", "stored", "claims"}
+SHARED = {"errors", "limits", "bundle", "formatting", "files"}
 LAYERS = {
     "stats": set(),
-    "log": {"stats"},
+    "records": {"stats"},
+    "log": {"records"},
     "uncertainty": {"stats"},
-    "published": set(),
     "parameters": set(),
-    "weather": {"log", "stats"},
-    "inputs": {"log", "weather", "stats"},
-    "models": {"stats", "log", "weather", "uncertainty", "published"},
-    "synthetic": {"models", "stats", "log", "weather", "published"},
-    "ledgers": {"models", "stats", "published"},
-    "report": {"inputs", "parameters", "log", "stats"},
-    "runner": {"parameters", "inputs", "report"},
+    "inputs": {"records", "stats"},
+    "models": {"stats", "records", "uncertainty"},
+    "synthetic": {"models", "stats", "records"},
+    "ledgers": {"models", "stats"},
+    "report": {"inputs", "parameters", "ledgers", "records", "stats"},
+    "pages": {"parameters", "ledgers"},
+    "runner": {"parameters", "inputs", "pages"},
+    "sweeps": {"runner", "parameters", "pages", "report"},
     "cases": {"runner", "parameters"},
-    "cli": {"cases", "runner", "inputs", "parameters"},
-    "__main__": {"cli"},
-    "__init__": set(),
+    "cli": {"cases", "sweeps", "runner", "inputs", "parameters"},
 } | {name: set() for name in SHARED}
 
 
@@ -44,6 +43,17 @@ def test_environment_yml_is_in_step_with_pyproject():
     assert conda == [f"python{PROJECT['requires-python']}", "pip"]
     assert pip["pip"] == ["--constraint constraints.txt", *PROJECT["dependencies"], "--editable ."]
     assert PROJECT["version"] == __version__
+
+
+def test_the_range_of_pythons_is_stated_and_enforced(tmp_path):
+    low, high = (int(minor) for minor in re.findall(r"3\.(\d+)", PROJECT["requires-python"]))
+    assert f"Python 3.{low} to 3.{high - 1}" in (ROOT / "README.md").read_text(encoding="utf-8")
+    # A range that this Python is outside of stands for a Python outside the range.
+    (tmp_path / "pyproject.toml").write_text('requires-python = ">=3.2,<3.5"  # a remark\n')
+    (tmp_path / "constraints.txt").touch()
+    make = ["make", "-f", ROOT / "Makefile", f"PYTHON={sys.executable}", ".venv/.ready"]
+    done = subprocess.run(make, cwd=tmp_path, capture_output=True, text=True)
+    assert "needs Python >=3.2,<3.5" in done.stderr and not (tmp_path / ".venv").exists()
 
 
 def test_every_dependency_has_a_pin_that_satisfies_it():

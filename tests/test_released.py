@@ -7,10 +7,10 @@ import pytest
 from pytest import approx
 from support import NOTEBOOKS, ROOT, Built, raillcc
 
-from raillcc import stored
-from raillcc.runner.grid import plan_sweep
+from raillcc.files import stored
+from raillcc.parameters.notebook import find
 from raillcc.runner.job import plan
-from raillcc.runner.notebook import find
+from raillcc.sweeps.grid import plan_sweep
 
 RELEASED = ROOT / "tests" / "released"
 SURFACE = json.loads((RELEASED / "surface.json").read_text())

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from raillcc import stored
+from raillcc.files import stored
 
 HEADING = re.compile(r"(#{2,6}) (.+)")
 _TEACHING = {"solution", "self-check"}

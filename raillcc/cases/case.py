@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, StringConstraints, Validation
 
 from raillcc.bundle import DATA
 from raillcc.errors import InputError, suggestion
-from raillcc.yamlfile import read_yaml
+from raillcc.files.yamlfile import read_yaml
 
 CASES = DATA / "cases"
 FileName = Annotated[str, StringConstraints(pattern=r"^\w[\w .()+-]*$")]

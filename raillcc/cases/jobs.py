@@ -10,8 +10,8 @@ from raillcc.cases.case import Case, read_case
 from raillcc.cases.fetch import changed_files, download_files, find_files
 from raillcc.errors import InputError, listing, suggestion
 from raillcc.parameters.declared import refuse_unknown
+from raillcc.parameters.notebook import Notebook, find
 from raillcc.runner.job import Given, Job, make_job
-from raillcc.runner.notebook import Notebook, find
 
 
 def plan_case(

@@ -9,7 +9,7 @@ import pandas as pd
 from raillcc.errors import InputError, listing, suggestion
 from raillcc.inputs.table import Table
 from raillcc.inputs.values import text
-from raillcc.log import Log
+from raillcc.records.event_log import Log
 
 MOST_LEVELS = 12  # a text column with more values is a label, not a covariate
 _LABEL = re.compile(

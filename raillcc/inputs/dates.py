@@ -128,8 +128,9 @@ def _date_parts(text: str) -> tuple[float, float, float, str]:
     if first.isalpha() or second.isalpha():
         return a, b, c, "mdy" if first.isalpha() else "dmy"
     # No country writes month.day.year. 21-01-31 is written, but 21/01/31 hardly is.
-    others = " mdy" * (mark != ".") + " ymd" * (mark == "-" and len(third) == 2)
-    return a, b, c, f"dmy {others}"
+    if mark == "-" and len(third) == 2:
+        return a, b, c, "dmy mdy ymd"
+    return a, b, c, "dmy" if mark == "." else "dmy mdy"
 
 
 def _clock_parts(text: str) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from raillcc import limits
 from raillcc.errors import InputError, listing, suggestion
 from raillcc.inputs.table import Table
 from raillcc.inputs.times import MINUTES, parse_moment
-from raillcc.log import YEAR, Clock, Gap, Log
+from raillcc.records.event_log import YEAR, Clock, Gap, Log
 
 Moment = str | float | None
 _WINDOW = ["installed", "observed_from", "observed_to"]

@@ -8,7 +8,7 @@ from raillcc.errors import InputError, listing
 from raillcc.inputs.covariates import choose_covariates
 from raillcc.inputs.kinds import ASSETS
 from raillcc.inputs.table import Table
-from raillcc.log import Log
+from raillcc.records.event_log import Log
 
 _OURS = [field.name for field in ASSETS.fields if field.name != "type"]
 
@@ -40,7 +40,8 @@ def build_traffic(log: Log, assets: Table | None, traffic: Table | None) -> pd.D
     if assets is not None and "traffic" in log.assets:
         steady = log.assets["traffic"].dropna().reset_index().assign(time=0.0)
         steady = steady[~steady["asset"].isin(parts[0]["asset"])] if parts else steady
-        parts += [_in_tonnes(steady, assets)] * bool(len(steady))
+        if len(steady):
+            parts.append(_in_tonnes(steady, assets))
     if not parts:
         return None
     rows = pd.concat(parts, ignore_index=True)

@@ -10,9 +10,9 @@ from itertools import islice
 import pandas as pd
 
 from raillcc.errors import InputError
+from raillcc.files.encodings import decode
 from raillcc.inputs.files import File
 from raillcc.inputs.workbooks import check_area, read_grids
-from raillcc.text import decode
 
 HEAD_ROWS = 200  # how far down a header may be
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}

@@ -137,7 +137,8 @@ def _dates_from_numbers(
     origin, seconds = _EPOCHS[stated or "excel"]
     elapsed = (numbers * seconds).round()
     dates = pd.Timestamp(origin) + pd.to_timedelta(elapsed.where(elapsed.abs() < 9e9), unit="s")
-    return believable(dates), [f"{len(dates):,} numbers read as {stated} dates"] * bool(len(dates))
+    notes = [f"{len(dates):,} numbers read as {stated} dates"] if len(dates) else []
+    return believable(dates), notes
 
 
 def _in_utc(

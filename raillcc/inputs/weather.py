@@ -7,8 +7,8 @@ from raillcc import limits
 from raillcc.errors import InputError, listing, suggestion
 from raillcc.inputs.table import Table
 from raillcc.inputs.times import parse_moment
-from raillcc.log import DAY, HOUR, Clock, Log
-from raillcc.weather import VARIABLES, Weather
+from raillcc.records.event_log import DAY, HOUR, Clock, Log
+from raillcc.records.weather_grid import VARIABLES, Weather
 
 ALL_STATIONS = "all stations"
 _LEAD = 31 * DAY  # kept before the log begins, for the means that trail into it

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from raillcc import published
-from raillcc.claims import Claim
+from raillcc.formatting import percent
+from raillcc.ledgers.claims import Claim
+from raillcc.models import published
 from raillcc.models.climate import paper
 from raillcc.stats import trend
-from raillcc.words import percent
 
 HEADLINES = [0.112, 0.108, 0.116, 0.116, 0.107]
 

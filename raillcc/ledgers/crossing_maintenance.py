@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from raillcc.claims import Claim
+from raillcc.ledgers.claims import Claim
 from raillcc.models import crossing
 from raillcc.models.crossing import paper
 from raillcc.models.crossing.paper import LIFE_YEARS, RATE, TABLE_5, TABLE_7

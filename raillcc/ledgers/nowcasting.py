@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.special import chdtrc
 
-from raillcc.claims import Claim
+from raillcc.ledgers.claims import Claim
 from raillcc.models.nowcast import paper
 from raillcc.models.nowcast.paper import ESTIMATES, HORIZON, LAST_FAILURE, NOW, SCALE, SHAPE, TESTS
 from raillcc.stats import trend

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from raillcc.claims import Claim
+from raillcc.ledgers.claims import Claim
 from raillcc.models import rams
 
 SWEDISH_CARBON_PRICE = 205  # EUR a tonne; data/README.md has its source

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import gamma
 
-from raillcc.claims import Claim
+from raillcc.formatting import number
+from raillcc.ledgers.claims import Claim
 from raillcc.models.renewal import paper
 from raillcc.models.renewal.paper import FIT, GROUP_MEANS, MEANS, TABLE_3
-from raillcc.words import number
 
 _NO_DATA = "Needs the track register."
 

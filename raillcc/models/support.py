@@ -1,6 +1,6 @@
 """Whether data are enough to decide by. Each notebook states its own minimums, which are ours."""
 
-from raillcc.words import number
+from raillcc.formatting import number
 
 
 def shortfalls(needs: dict[str, tuple[float, float]]) -> list[str]:

@@ -11,8 +11,8 @@ from typing import Any
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from raillcc.errors import InputError, suggestion
+from raillcc.files.yamlfile import parse_yaml
 from raillcc.parameters import types
-from raillcc.yamlfile import parse_yaml
 
 RESERVED = ("format", "notebook")  # keys of a stored parameters.yaml that are not parameters
 _COMMENT = re.compile(r"\s*#\s*(?:\[(?P<unit>[^\]]*)\])?\s*(?P<meaning>.*)")

@@ -1,19 +1,7 @@
 """What a notebook calls to show and save its prose, figures, tables, results and claims."""
 
-from raillcc.claims import Claim
-from raillcc.report.charts import (
-    cost_map,
-    event_plot,
-    interval_plot,
-    pair_map,
-    probability_plot,
-    stacked_bars,
-    tornado,
-    winner_map,
-)
-from raillcc.report.report import Report
-from raillcc.report.style import as_percent, band, chart, marks, panels
-from raillcc.words import (
+from raillcc.formatting import (
+    by_limits,
     count,
     duration,
     escape,
@@ -26,12 +14,26 @@ from raillcc.words import (
     quote,
     refusal,
 )
+from raillcc.ledgers.claims import Claim
+from raillcc.report.charts import (
+    cost_map,
+    event_plot,
+    interval_plot,
+    pair_map,
+    probability_plot,
+    stacked_bars,
+    tornado,
+    winner_map,
+)
+from raillcc.report.report import Report
+from raillcc.report.style import as_percent, band, chart, marks, panels
 
 __all__ = [
     "Claim",
     "Report",
     "as_percent",
     "band",
+    "by_limits",
     "chart",
     "cost_map",
     "count",

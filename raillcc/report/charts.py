@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from raillcc.log import Log
+from raillcc.records.event_log import Log
 from raillcc.report.style import BLUE, INK, PALETTE, RED, band, chart
 from raillcc.stats import Fit
 

@@ -17,15 +17,15 @@ import numpy as np
 import pandas as pd
 from IPython.display import display
 
-from raillcc import stored
-from raillcc.claims import VERDICTS, Claim
+from raillcc.files import stored
+from raillcc.formatting import escape, join
 from raillcc.inputs.table import Table
+from raillcc.ledgers.claims import VERDICTS, Claim
 from raillcc.parameters.declared import Parameter
 from raillcc.report import settings, style
 from raillcc.report.outputs import markdown, show, show_table, take_figure
 from raillcc.report.slider import slider_html
 from raillcc.report.tables import Headings, html_table, ledger_html, write_csv
-from raillcc.words import escape, join
 
 BRIEF_ROWS = 8
 BASES = {

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from raillcc.claims import Claim, shown
-from raillcc.words import number
+from raillcc.formatting import number
+from raillcc.ledgers.claims import Claim, shown
 
 Format = str | Callable[[Any], str]
 Headings = Mapping[str, str | tuple[str, Format]]

@@ -1,1 +1,1 @@
-"""From parameters, through papermill, to a folder of reports."""
+"""Executing notebooks: from parameters, through papermill, to a folder of reports."""

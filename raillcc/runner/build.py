@@ -4,17 +4,19 @@ from collections.abc import Callable
 
 import nbformat
 
-from raillcc import stored
-from raillcc.runner import folder, kernel
+from raillcc.files import folder, stored
+from raillcc.pages.page import brief_page, report_page
+from raillcc.runner import kernel
 from raillcc.runner.job import Job
 from raillcc.runner.outcome import BAD_INPUT, FAILED, Outcome
-from raillcc.runner.page import brief_page, report_page
 
 
 def build(job: Job, on_cell: Callable[[], None] = lambda: None) -> Outcome:
     """Never raises: one job's failure must not stop the others."""
     try:
         return _build(job, on_cell)
+    except folder.HeldOpen as error:
+        return Outcome(FAILED, str(error))
     except Exception as error:
         return Outcome(FAILED, f"{type(error).__name__}: {error}")
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import yaml
 
-from raillcc import stored
 from raillcc.errors import InputError
+from raillcc.files import stored
+from raillcc.files.yamlfile import read_yaml
 from raillcc.parameters.declared import refuse_unknown
-from raillcc.runner.notebook import Notebook, bundled_names, find
-from raillcc.yamlfile import read_yaml
+from raillcc.parameters.notebook import Notebook, bundled_names, find
 
 # A value, and the folder that it is relative to if it is a path.
 Given = Mapping[str, tuple[Any, Path]]
@@ -77,6 +77,8 @@ def plan(
     """With no `names`, run the notebook that a parameter file names, or else all of them."""
     given = gather(pairs, files)
     stated, base = given.pop("notebook", (None, Path()))
+    # No shell on Windows expands a pattern such as notebooks/*.ipynb.
+    names = [path for name in names for path in _matching(name)]
     notebooks = [find(name) for name in names] or ([find(str(stated), base)] if stated else [])
     chosen = {notebook.path: notebook for notebook in notebooks or map(find, bundled_names())}
     notebooks = list(chosen.values())
@@ -127,6 +129,14 @@ def make_job(notebook: Notebook, given: Given, folder: Path) -> Job:
         if parameter.is_path and values[name]:
             values[name] = _located(values[name], base, name)
     return Job(notebook, values, folder.parent.resolve() / folder.name)
+
+
+def _matching(name: str) -> list[str]:
+    if "*" not in name:
+        return [name]
+    from raillcc.inputs.files import expand
+
+    return [str(path) for path in expand(name)]
 
 
 def _located(paths: Any, base: Path, name: str) -> Any:

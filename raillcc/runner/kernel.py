@@ -17,11 +17,19 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from papermill.translators import PythonTranslator
+from zmq import ZMQError
 
-from raillcc import stored
+from raillcc.files import stored
 from raillcc.runner.job import Job
 
 _KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
+_STARTS, _START_SECONDS = 3, 300
+_SOCKET_PATH = 90 if os.name == "posix" else 0  # characters at most; Windows has no socket files
+# Importing the libraries makes many lasting objects, which the collector would scan over and over.
+_LAUNCH = (
+    "import gc, runpy; gc.set_threshold(100_000); "
+    "runpy.run_module('ipykernel_launcher', run_name='__main__', alter_sys=True)"
+)
 
 
 def execute(
@@ -34,29 +42,48 @@ def execute(
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
-    running, died = [notebook], None
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+    running, died = [notebook], None
+    for tries_left in reversed(range(_STARTS)):
         try:
-            with suppress(papermill.PapermillExecutionError):
-                papermill.execute_notebook(
-                    notebook,
-                    None,
-                    job.overrides,
-                    progress_bar=False,
-                    start_timeout=300,
-                    kernel_manager_class=_manager(job.notebook.path.parent, draft, Path(scratch)),
-                    shutdown_kernel="immediate",
-                    record_timing=False,
-                    on_notebook_start=lambda notebook: running.append(notebook),
-                    on_cell_executed=lambda **_: on_cell(),
-                )
+            _execute(notebook, job, draft, running.append, on_cell)
         except DeadKernelError:
             died = ("DeadKernelError", "the kernel died, perhaps for lack of memory")
+        except (RuntimeError, ZMQError):
+            # A port that was free when it was chosen may be taken before the kernel binds it.
+            has_begun = any(cell.get("execution_count") for cell in running[-1].cells)
+            if tries_left and not has_begun:
+                continue
+            raise
+        break
     executed = _tidy(running[-1], job)
     errors = (o for c in executed.cells for o in c.get("outputs", []) if o.output_type == "error")
     return executed, died or next(((error.ename, error.evalue) for error in errors), None)
+
+
+def _execute(
+    notebook: NotebookNode,
+    job: Job,
+    draft: Path,
+    on_start: Callable[[NotebookNode], None],
+    on_cell: Callable[[], None],
+) -> None:
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+        suppress(papermill.PapermillExecutionError),
+    ):
+        papermill.execute_notebook(
+            notebook,
+            None,
+            job.overrides,
+            progress_bar=False,
+            start_timeout=_START_SECONDS,
+            kernel_manager_class=_manager(job.notebook.path.parent, draft, Path(scratch)),
+            shutdown_kernel="immediate",
+            record_timing=False,
+            on_notebook_start=lambda notebook: on_start(notebook),
+            on_cell_executed=lambda **_: on_cell(),
+        )
 
 
 def _manager(folder: Path, draft: Path, scratch: Path) -> type[AsyncKernelManager]:
@@ -65,7 +92,7 @@ def _manager(folder: Path, draft: Path, scratch: Path) -> type[AsyncKernelManage
     environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
     environment |= {stored.FOLDER_VARIABLE: str(draft), "IPYTHONDIR": str(scratch)}
     environment |= {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
-    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    command = [sys.executable, "-c", _LAUNCH, "-f", "{connection_file}"]
     command += ["--log-level=ERROR", "--HistoryManager.enabled=False"]
     socket = str(scratch / "k")
 
@@ -73,7 +100,7 @@ def _manager(folder: Path, draft: Path, scratch: Path) -> type[AsyncKernelManage
         def __init__(self, **options: Any) -> None:
             super().__init__(connection_file=str(scratch / "kernel.json"), **options)
             # Socket files, where there are any, spare parallel kernels a race for TCP ports.
-            if os.name == "posix" and len(socket) < 90:
+            if len(socket) < _SOCKET_PATH:
                 self.transport, self.ip = "ipc", socket
 
         @property

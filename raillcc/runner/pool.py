@@ -1,5 +1,6 @@
 """Running jobs side by side, each in a process of its own."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -12,7 +13,7 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any
 
-from raillcc.runner.folder import SWAPPING
+from raillcc.files.folder import SWAPPING
 from raillcc.runner.job import Job
 from raillcc.runner.outcome import FAILED, Outcome
 
@@ -74,6 +75,7 @@ def _work(job: Job, pipe: Any, scratch: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, args=(pipe,), daemon=True).start()
     tempfile.tempdir = scratch
+    gc.set_threshold(100_000)  # as in the kernel, this speeds up the imports
     # If JupyterLab is installed, jsonschema spends seconds building this optional parser of web
     # addresses, which validating a notebook never uses. None makes its import fail at once.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]

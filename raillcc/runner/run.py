@@ -5,9 +5,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from raillcc import stored
-from raillcc.runner import folder
-from raillcc.runner.front import CASE, write_front
+from raillcc.files import folder, stored
+from raillcc.pages.front import CASE, write_front
 from raillcc.runner.job import Job
 from raillcc.runner.outcome import exit_status
 from raillcc.runner.pool import run_jobs

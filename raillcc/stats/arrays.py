@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from raillcc.errors import InputError, suggestion
 
 Array = NDArray[Any]
+LARGEST_EXPONENT = 600  # exp() of this leaves room in a float for a few more factors
 ROUNDING = 2.0**-26  # times that differ by less than this share are the same, as in R's survival
 
 

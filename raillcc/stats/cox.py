@@ -47,7 +47,7 @@ class CoxFit(Fit):
         If a float cannot hold that, as with a calendar year, it is for their means, with a warning.
         """
         model, name = self._model, None
-        if abs(shift := float(self.coef @ model.centre)) > 600:
+        if abs(shift := float(self.coef @ model.centre)) > arrays.LARGEST_EXPONENT:
             shift, name = 0.0, "at the covariates' means"
             advice = "Use survival(times, at=...) or expected_count(times, at=...)."
             warnings.warn(

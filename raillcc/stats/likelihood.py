@@ -19,13 +19,14 @@ import numpy as np
 import pandas as pd
 
 from raillcc.errors import InputError
-from raillcc.stats.arrays import Array, standardised
+from raillcc.stats.arrays import LARGEST_EXPONENT, Array, standardised
 from raillcc.stats.design import Design
 from raillcc.stats.doubt import cluster_squares, left_out
 from raillcc.stats.lives import Lives
 from raillcc.stats.newton import Point, maximise
 
 SHAPE_RANGE = (1e-3, 500.0)
+_NEARLY_EQUAL = (1e-7, 0.02)  # spreads of ln(life) that call for a shape beyond that range
 _MANY_ROWS = 50_000
 _THINNING = 23  # a prime, so that it keeps step with neither hours, weeks nor months
 _BLOCK = 8192  # rows worked on at a time, so that the scratch arrays stay in the cache
@@ -149,21 +150,25 @@ class Likelihood:
         return Point(self.event_loglik(x) - moments[0, 0], self.observed - moments[0], moments)
 
     def maximum(self) -> tuple[Array, Point]:
-        guess = np.r_[np.zeros(len(self.names)), 1.0]
-        guess[0] = np.log(self.n_events / self.exposure(guess).expected.sum())
         names = [*self.names, "shape"]
         if len(self.count) > _MANY_ROWS and self.n_events < len(self.count) / 8:
+            thin = self._thinned()
             with suppress(InputError):  # the thinned rows may fail to identify what all rows can
-                return maximise(
-                    self.evaluate, maximise(self._thinned().evaluate, guess, names)[0], names
-                )
+                guess = maximise(thin.evaluate, thin._level(1.0), names)[0]
+                return maximise(self.evaluate, guess, names)
         try:
-            return maximise(self.evaluate, guess, names)
+            return maximise(self.evaluate, self._level(1.0), names)
         except InputError:
             spread = np.std(self.log_stop[self.count > 0]) if self.count.any() else 0
-            if not 1e-7 < spread < 0.02 or self.entered.any():
+            if not _NEARLY_EQUAL[0] < spread < _NEARLY_EQUAL[1] or self.entered.any():
                 raise
         return self._steep_maximum(1 / spread, names)
+
+    def _level(self, shape: float) -> Array:
+        """The parameters with this shape and no effects that expect the events that were seen."""
+        x = np.r_[np.zeros(len(self.names)), shape]
+        x[0] = np.log(self.n_events / self.exposure(x).expected.sum())
+        return x
 
     def _steep_maximum(self, unit: float, names: list[str]) -> tuple[Array, Point]:
         """Lives that are nearly equal have a huge shape, so we count it in this `unit`."""
@@ -176,9 +181,7 @@ class Likelihood:
                 at.loglik, at.score * scale, at.information * np.outer(scale, scale)
             )
 
-        guess = np.r_[np.zeros(len(self.names)), 1.0]
-        guess[0] = np.log(self.n_events / self.exposure(guess * scale).expected.sum())
-        y, at = maximise(scaled, guess, names)
+        y, at = maximise(scaled, self._level(unit) / scale, names)
         return y * scale, Point(
             at.loglik, at.score / scale, at.information / np.outer(scale, scale)
         )
@@ -188,7 +191,7 @@ class Likelihood:
         has_event, thin = self.count > 0, copy(self)
         rows = np.union1d(np.flatnonzero(has_event), np.arange(0, len(has_event), _THINNING))
         for name in ("z", "entered", "log_stop", "log_start", "count", "log_times"):
-            setattr(thin, name, getattr(self, name)[..., rows])
+            setattr(thin, name, getattr(self, name).take(rows, axis=-1))
         weight = np.broadcast_to(self.weight, has_event.shape)[rows]
         thin.weight = weight * np.where(has_event[rows], 1, _THINNING)
         return thin
@@ -258,7 +261,7 @@ class Inspected(Likelihood):
     def by_row(self, x: Array) -> tuple[Array, Array, Exposure]:
         level, slope, rows = super().by_row(x)
         hazard, first, second = (values[self.found].copy() for values in rows)
-        rise = 1 / np.expm1(np.minimum(hazard, 700))
+        rise = 1 / np.expm1(np.minimum(hazard, LARGEST_EXPONENT))
         up, bend = self.frequency * rise, self.frequency * rise * (1 + rise)
         level[self.found], slope[self.found] = up * hazard, up * first
         rows.expected[self.found] = (bend * hazard - up) * hazard

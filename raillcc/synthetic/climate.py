@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from raillcc.log import HOUR, YEAR, Clock, Log
 from raillcc.models.climate import paper
 from raillcc.models.climate.budget import yearly_counts
 from raillcc.models.climate.exposure import Terms, station_codes
+from raillcc.records.event_log import HOUR, YEAR, Clock, Log
+from raillcc.records.weather_grid import Weather, trailing_mean
 from raillcc.stats.arrays import Array
-from raillcc.weather import Weather, trailing_mean
 
 SPAN = paper.OBSERVED_HOURS * HOUR
 CLOCK = Clock(pd.Timestamp(f"{paper.FIRST_YEAR}-01-01"))

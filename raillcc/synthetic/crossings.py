@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from raillcc.log import DAY, YEAR, Clock, Log
 from raillcc.models.crossing.joint import Form, JointHazards
 from raillcc.models.crossing.lcc import PIVOT_YEARS
 from raillcc.models.crossing.panel import COUNTS, traffic_terms
 from raillcc.models.crossing.paper import KINDS, TABLE_5
+from raillcc.records.event_log import DAY, YEAR, Clock, Log
 
 INSTALLED = {2014: 108, 2015: 78, 2016: 72, 2017: 63, 2018: 71}  # 392 crossings, on 1 January
 

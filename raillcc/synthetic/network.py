@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from raillcc.log import DAY, YEAR, Clock, Log
 from raillcc.models.climate import Terms
+from raillcc.records.event_log import DAY, YEAR, Clock, Log
+from raillcc.records.weather_grid import Weather
 from raillcc.synthetic.switches import labelled
-from raillcc.weather import Weather
 
 TRUTH = pd.Series(
     {

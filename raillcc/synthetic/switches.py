@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from raillcc.log import YEAR, Clock, Log
 from raillcc.models.nowcast import paper
+from raillcc.records.event_log import YEAR, Clock, Log
 from raillcc.stats.arrays import Array
 
 THETA = 0.5  # the variance of the switches' frailty

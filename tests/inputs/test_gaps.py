@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from raillcc import InputError, inputs, stats
-from raillcc.log import DAY, YEAR
 from raillcc.models import climate, crossing, nowcast
+from raillcc.records.event_log import DAY, YEAR
 from raillcc.synthetic import climate as synthetic
 
 PERIOD, LOST = ("2019-01-01", "2023-01-01"), ["2021-01-01", "2022-01-01"]

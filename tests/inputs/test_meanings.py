@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from raillcc import InputError, inputs
+from raillcc.files.encodings import decode
+from raillcc.files.yamlfile import parse_yaml
 from raillcc.inputs import values
 from raillcc.inputs.check import check
 from raillcc.models.climate import projected_changes
-from raillcc.text import decode
-from raillcc.yamlfile import parse_yaml
 
 DAYS = pd.date_range("2021-01-01", periods=365)
 DEGREES = np.round(9 - 13 * np.cos(2 * np.pi * np.arange(365) / 365), 1)

@@ -10,9 +10,9 @@ import pytest
 from support import ROOT, raillcc
 
 from raillcc import InputError, inputs, limits
+from raillcc.files.encodings import decode
 from raillcc.inputs.check import check
 from raillcc.runner.job import plan
-from raillcc.text import decode
 
 
 @pytest.fixture

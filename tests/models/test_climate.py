@@ -8,13 +8,13 @@ from pytest import approx
 
 from raillcc import InputError, bundle, stats
 from raillcc.ledgers.climate_lcc import claims
-from raillcc.log import DAY, HOUR, YEAR, Clock, Log
 from raillcc.models import climate
 from raillcc.models.climate import paper
 from raillcc.models.climate.causes import OTHER
 from raillcc.models.climate.scenarios import fill_years
+from raillcc.records.event_log import DAY, HOUR, YEAR, Clock, Log
+from raillcc.records.weather_grid import Weather, trailing_mean
 from raillcc.synthetic import climate as synthetic
-from raillcc.weather import Weather, trailing_mean
 
 SPAN = 4 * 365 * DAY
 WEATHER = synthetic.weather(2, span=SPAN)

@@ -10,9 +10,9 @@ from scipy.stats import poisson
 
 from raillcc import InputError, stats
 from raillcc.ledgers.crossing_maintenance import claims
-from raillcc.log import DAY, Clock, Log
 from raillcc.models import crossing
 from raillcc.models.crossing import paper
+from raillcc.records.event_log import DAY, Clock, Log
 from raillcc.synthetic import crossings
 
 HAZARDS, PRICES = paper.hazards(), paper.prices()

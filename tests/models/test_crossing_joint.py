@@ -8,9 +8,9 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from raillcc.log import YEAR, Gap
 from raillcc.models import crossing
 from raillcc.models.crossing import paper
+from raillcc.records.event_log import YEAR, Gap
 from raillcc.synthetic import crossings
 
 

@@ -9,8 +9,8 @@ from pytest import approx
 from scipy import stats
 
 from raillcc import InputError, inputs
-from raillcc.log import DAY, YEAR
 from raillcc.models import climate, nowcast
+from raillcc.records.event_log import DAY, YEAR
 from raillcc.synthetic import network, switches
 
 MADE = network.network(2, n_assets=400)

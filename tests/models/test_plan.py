@@ -12,8 +12,8 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from raillcc import InputError
-from raillcc.log import YEAR
 from raillcc.models import nowcast, plan
+from raillcc.records.event_log import YEAR
 from raillcc.synthetic import switches
 
 LOG, X = switches.ageing_fleet(3)

@@ -14,8 +14,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 from support import NOTEBOOKS, raillcc, small_notebook, wait_for
 
-from raillcc.runner.folder import WORK
-from raillcc.runner.front import write_front
+from raillcc.files.folder import WORK
+from raillcc.pages.front import write_front
 
 OVERFLOWING = """[...document.querySelectorAll("main *")]
     .filter(e => !e.closest(".table > *, svg *"))

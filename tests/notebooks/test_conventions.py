@@ -12,7 +12,7 @@ from support import NOTEBOOKS, ROOT
 
 from raillcc.inputs import Reading
 from raillcc.parameters import types
-from raillcc.runner.notebook import find
+from raillcc.parameters.notebook import find
 
 pytestmark = pytest.mark.parametrize("name", NOTEBOOKS)
 

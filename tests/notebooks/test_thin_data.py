@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from raillcc.log import DAY
 from raillcc.models import crossing
 from raillcc.models.crossing import paper
+from raillcc.records.event_log import DAY
 from raillcc.synthetic import crossings, track
 
 DECISIONS = {

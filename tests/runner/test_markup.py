@@ -8,10 +8,10 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from raillcc.claims import Claim
+from raillcc.formatting import duration, escape, number, p_number, p_value, percent, quote
+from raillcc.ledgers.claims import Claim
+from raillcc.pages.markup import Markup
 from raillcc.report.tables import html_table, write_csv
-from raillcc.runner.markup import Markup
-from raillcc.words import duration, escape, number, p_number, p_value, percent, quote
 
 awkward = (
     st.text("ab $*_`<>&[]()!\\|#~-=1.", min_size=1).map(lambda s: " ".join(s.split())).filter(bool)

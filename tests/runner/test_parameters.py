@@ -131,8 +131,8 @@ def test_the_command_line_overrides_the_file(planned):
 
 @given(st.lists(st.text(), max_size=3), st.floats(1e-9, 1e12))
 def test_stored_parameters_read_back_the_same(tmp_path_factory, names, size):
+    from raillcc.parameters.notebook import load
     from raillcc.runner.job import make_job
-    from raillcc.runner.notebook import load
 
     folder = tmp_path_factory.mktemp("stored")
     notebook = load(small_notebook(folder / "small.ipynb", parameters=CELL))

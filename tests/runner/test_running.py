@@ -11,16 +11,17 @@ import pytest
 from support import COMMAND, Built, raillcc, small_notebook, snapshot, wait_for
 
 from raillcc import InputError
-from raillcc.runner import folder
+from raillcc.files import folder
 
 
 def test_a_run_is_the_same_from_anywhere_and_repeats_from_its_parameters(tmp_path):
     (tmp_path / "log.csv").write_text("abc")
     (tmp_path / "book").mkdir()
-    (tmp_path / "book" / "beside.txt").write_text("here")
+    (tmp_path / "book" / "beside.py").write_text("here = 'here'")
     small_notebook(
         tmp_path / "book" / "small.ipynb",
-        "import sys\nreport.record(text=open(log).read(), near=open('beside.txt').read())",
+        "import sys, beside; open('beside.py')",
+        "report.record(text=open(log).read(), near=beside.here)",
         f"report.record(label=label, ours=sys.prefix == {sys.prefix!r})",
         "import warnings\nwarnings.warn('careful')",
         "chart('x', 'y').plot([1, 2])\nreport.figure('line', 'assumed', 'A line.')",

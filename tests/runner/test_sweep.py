@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -11,8 +12,9 @@ import pytest
 from support import COMMAND, ROOT, raillcc, small_notebook, snapshot, wait_for
 
 from raillcc import InputError
-from raillcc.runner.grid import plan_sweep, read_grid
-from raillcc.runner.notebook import find
+from raillcc.parameters.notebook import find
+from raillcc.sweeps import cluster as dask
+from raillcc.sweeps.grid import file_digest, installation, plan_sweep, read_grid
 
 CELL = "size: Positive = 1\nlabel: Name = None\nlog: Files = None"
 WORK = (
@@ -130,13 +132,13 @@ def cluster(tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="finds a kernel's worker by its parent")
-def test_dask_survives_a_killed_worker_and_matches_the_local_run(tmp_path, cluster):
+def test_dask_survives_a_killed_worker_and_matches_the_local_run(tmp_path, cluster, monkeypatch):
     address, workers = cluster
     # The first kernel to get size 2 names its worker, and waits to be killed with it.
     stall = "import os, time\nif size == 2 and not os.path.exists('victim'):\n"
     stall += "    print(os.getppid(), file=open('victim', 'w'))\n    time.sleep(300)"
     book = small_notebook(tmp_path / "small.ipynb", stall, WORK, parameters=CELL)
-    words = ["sweep", book, "--grid", grid_of(tmp_path, "size: [1, 2, 3]"), "-o"]
+    words = ["sweep", book, "--grid", grid_of(tmp_path, "size: [1, 2]"), "-o"]
     run = subprocess.Popen(
         [*COMMAND, *words, tmp_path / "dask", "--scheduler", address],
         stderr=subprocess.PIPE,
@@ -158,4 +160,24 @@ def test_dask_survives_a_killed_worker_and_matches_the_local_run(tmp_path, clust
         for name in ("dask", "local")
     )
     assert remote == local
-    assert list(pd.read_csv(tmp_path / "dask" / "sweep.csv")["area"]) == [1, 4, 9]
+    assert list(pd.read_csv(tmp_path / "dask" / "sweep.csv")["area"]) == [1, 4]
+
+    # Losing the last worker ends a sweep, with a message.
+    monkeypatch.setattr(dask, "_PATIENCE", 2)
+    victim.unlink()
+    jobs = plan_sweep(find(str(book)), grid_of(tmp_path, "size: [2]"), {}, tmp_path / "dask")
+    with ThreadPoolExecutor() as pool:
+        ended = pool.submit(list, dask.run_on_cluster(jobs, address))
+        wait_for(lambda: victim.exists() and victim.read_text())
+        workers[int(victim.read_text())].kill()
+        assert "no Dask worker is left" in ended.result(60)[0][1].message
+
+
+def test_a_worker_with_an_edited_notebook_fails_its_run(tmp_path, monkeypatch):
+    (job,) = plan_sweep(find("rams_lcca"), grid_of(tmp_path, "seed: [2]"), {}, tmp_path)
+    edited = tmp_path / "rams_lcca.ipynb"
+    edited.write_bytes(job.notebook.path.read_bytes().replace(b"= 0.02", b"= 0.03"))
+    monkeypatch.setattr(dask, "find", lambda name: find(str(edited)))
+    outcome = dask._build(job, True, installation(), file_digest(job.notebook.path), str(edited))
+    assert "another version of rams_lcca.ipynb" in outcome.message
+    assert not job.folder.exists()

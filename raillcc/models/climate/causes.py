@@ -27,10 +27,7 @@ def classify(events: pd.DataFrame, keywords: pd.DataFrame, codes: Sequence[str] 
         listed = text["cause"].str.casefold().isin([code.casefold() for code in codes])
         return text["cause"].where(listed, OTHER)
     patterns = [
-        (
-            re.compile(rf"\b{re.escape(word.rstrip('*'))}" + r"\b" * (word[-1] != "*"), re.I),
-            category,
-        )
+        (re.compile(_pattern(word), re.I), category)
         for word, category in zip(keywords["keyword"], keywords["category"], strict=True)
     ]
 
@@ -71,3 +68,9 @@ def _priced(
 ) -> pd.DataFrame:
     prices = cells[["component", "action"]].assign(cost=rates.parts(cells).sum(axis=1))
     return labelled(events)[["component", "action"]].assign(category=category).merge(prices)
+
+
+def _pattern(keyword: str) -> str:
+    """A whole word or, if it ends in *, the start of one."""
+    start = rf"\b{re.escape(keyword.rstrip('*'))}"
+    return start if keyword.endswith("*") else rf"{start}\b"

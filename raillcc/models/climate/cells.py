@@ -8,7 +8,7 @@ import pandas as pd
 
 from raillcc import stats
 from raillcc.errors import InputError
-from raillcc.log import DAY, HOUR, Log
+from raillcc.records.event_log import DAY, HOUR, Log
 from raillcc.stats.arrays import Array
 from raillcc.stats.histories import Histories
 from raillcc.stats.likelihood import Likelihood

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from raillcc.errors import InputError
-from raillcc.log import DAY, HOUR, YEAR, Log, minutes_between
+from raillcc.records.event_log import DAY, HOUR, YEAR, Log, minutes_between
+from raillcc.records.weather_grid import Weather, trailing_mean
 from raillcc.stats.arrays import Array
 from raillcc.stats.likelihood import Likelihood
 from raillcc.stats.weibull import WeibullFit, solve
-from raillcc.weather import Weather, trailing_mean
 
 FOLDS = 3
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from raillcc.errors import InputError
-from raillcc.log import Log
+from raillcc.records.event_log import Log
 from raillcc.stats.trend import equal_shapes, shape_statistics
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from raillcc import published
+from raillcc.models import published
 from raillcc.models.climate.budget import HOURS_A_YEAR, Budget, Rates, yearly_counts
 from raillcc.models.climate.scenarios import Uplift, fill_years
 from raillcc.stats.arrays import Array

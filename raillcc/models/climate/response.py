@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from raillcc.errors import InputError
-from raillcc.log import Log
 from raillcc.models.climate.exposure import Exposure, Terms, station_codes
+from raillcc.records.event_log import Log
+from raillcc.records.weather_grid import Weather, trailing_mean
 from raillcc.stats.arrays import Array
 from raillcc.stats.cox import CoxFit
 from raillcc.stats.doubt import critical
 from raillcc.stats.weibull import WeibullFit
-from raillcc.weather import Weather, trailing_mean
 
 
 def compare_models(

@@ -10,10 +10,10 @@ import pandas as pd
 
 from raillcc.errors import InputError
 from raillcc.models.climate.exposure import Exposure
+from raillcc.records.weather_grid import VARIABLES
 from raillcc.stats.arrays import Array
 from raillcc.stats.doubt import critical
 from raillcc.stats.weibull import WeibullFit
-from raillcc.weather import VARIABLES
 
 _SAMPLE = 40_000  # periods that stand for a longer record, when a change is applied to it
 

@@ -16,8 +16,8 @@ from scipy.linalg import block_diag
 from scipy.special import gammaln, xlogy
 
 from raillcc.errors import InputError
-from raillcc.log import YEAR, Log
 from raillcc.models.crossing.lcc import PIVOT_YEARS, Hazards
+from raillcc.records.event_log import YEAR, Log
 from raillcc.stats.arrays import Array
 from raillcc.stats.frailty import shared_maximum
 from raillcc.stats.likelihood import Likelihood

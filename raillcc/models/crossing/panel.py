@@ -8,8 +8,8 @@ import pandas as pd
 
 from raillcc import limits
 from raillcc.errors import InputError
-from raillcc.log import DAY, Log
 from raillcc.models.crossing.lcc import PIVOT_YEARS, Hazards
+from raillcc.records.event_log import DAY, Log
 from raillcc.stats.arrays import Array
 from raillcc.stats.histories import Spells
 from raillcc.stats.likelihood import Likelihood

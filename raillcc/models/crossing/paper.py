@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from raillcc import published
+from raillcc.models import published
 from raillcc.models.crossing import lcc
 from raillcc.models.crossing.lcc import PIVOT_YEARS, Hazards, Prices
 from raillcc.models.discounting import factors
@@ -85,7 +85,7 @@ def hazards(mgt_a_year: float = MGT_A_YEAR, ev_60e: bool = True) -> Hazards:
         level = np.log(LEVELS[kind]) + coef["shape"] * np.log(PIVOT_YEARS)
         level += traffic_effect(kind, mgt_a_year) - traffic_effect(kind, MGT_A_YEAR)
         level -= 0 if ev_60e else coef["type: EV-60E"]
-        counts = ["no preventive yet", "ln preventive count"] * (kind == "corrective")
+        counts = ["no preventive yet", "ln preventive count"] if kind == "corrective" else []
         vectors.append(np.r_[level, coef["shape"], coef[counts]])
         level_se = np.sqrt(se["type: EV-60E"] ** 2 + 1 / coef["events"])
         covariances.append(np.diag(np.r_[level_se, se["shape"], se[counts]] ** 2))

@@ -8,12 +8,12 @@ import pandas as pd
 
 from raillcc import stats
 from raillcc.errors import InputError
-from raillcc.log import Log
 from raillcc.models.nowcast.days import Daily
 from raillcc.models.nowcast.forecast import PLAIN, VARIANTS, Forecaster, Variant
 from raillcc.models.nowcast.lasting import Record
 from raillcc.models.nowcast.paper import failure_probability
 from raillcc.models.nowcast.scores import PAPER, POOLED, Backtest
+from raillcc.records.event_log import Log
 from raillcc.stats.arrays import Array
 
 MOST_WINDOWS, MOST_FORECASTS = 20_000, 15_000_000  # past either, an even sample of windows is used

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from raillcc.log import DAY, HOUR
 from raillcc.models.nowcast.days import Days
 from raillcc.models.nowcast.lasting import Lasting, Record
+from raillcc.records.event_log import DAY, HOUR
 from raillcc.stats.arrays import Array
 
 STEPS = HOUR * np.array([0, 2, 6, 12, 24, 48, 7 * 24, 30 * 24])  # since that failure

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from raillcc.errors import InputError, suggestion
-from raillcc.log import DAY, Log
 from raillcc.models.nowcast.backtest import Origins
 from raillcc.models.nowcast.days import Daily
 from raillcc.models.nowcast.forecast import OPTIONAL, Variant
 from raillcc.models.nowcast.scores import FEWEST_HITS, losses, mean_gain
+from raillcc.records.event_log import DAY, Log
 
 FACTORS = ("age", "frailty", "fading", *OPTIONAL)
 HALF_LIVES = (96, 24, 12, 6)  # months

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from raillcc.log import DAY, Log, minutes_between
 from raillcc.models.climate.exposure import Terms, station_codes
 from raillcc.models.nowcast.lasting import MONTH, Lasting
+from raillcc.records.event_log import DAY, Log, minutes_between
+from raillcc.records.weather_grid import Weather
 from raillcc.stats.arrays import Array
 from raillcc.stats.newton import Point, maximise
-from raillcc.weather import Weather
 
 NETWORK = "the network's recent failures"
 _MEMORY = DAY / np.log(2)  # the network's failures count half as much after a day

@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.special import gammaincinv
 
 from raillcc.errors import InputError, suggestion
-from raillcc.log import Log
 from raillcc.models.nowcast.scores import Backtest
+from raillcc.records.event_log import Log
 from raillcc.stats.arrays import Array
 from raillcc.uncertainty import LIMITS, Study, between, gamma
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from raillcc.log import DAY, Log
+from raillcc.formatting import join
 from raillcc.models.nowcast.bursts import Bursts
 from raillcc.models.nowcast.days import NETWORK, Counts, Daily, Days
 from raillcc.models.nowcast.lasting import MONTH, Lasting, Record
+from raillcc.records.event_log import DAY, Log
 from raillcc.stats.arrays import Array
-from raillcc.words import join
 
 _NONE = 1e-12  # a variance that stands for zero, where a formula divides by it
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import hyp1f1
 
-from raillcc.log import YEAR, Log
+from raillcc.records.event_log import YEAR, Log
 from raillcc.stats.arrays import Array
 from raillcc.stats.frailty import solve_frailty
 from raillcc.stats.likelihood import Likelihood

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from raillcc import published
+from raillcc.models import published
 from raillcc.stats.arrays import Array
 from raillcc.stats.likelihood import Likelihood
 from raillcc.stats.power_law import PowerLawFit, as_power_law

@@ -13,9 +13,9 @@ import pandas as pd
 
 from raillcc import limits
 from raillcc.errors import InputError, suggestion
-from raillcc.log import YEAR, Log
 from raillcc.models.discounting import factors
 from raillcc.models.nowcast.lasting import Lasting
+from raillcc.records.event_log import YEAR, Log
 from raillcc.stats.arrays import Array
 from raillcc.uncertainty import between, normal
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from raillcc.errors import InputError
-from raillcc.log import YEAR, Log
 from raillcc.models.plan.outlook import Fleet
+from raillcc.records.event_log import YEAR, Log
 from raillcc.stats.arrays import Array
 
 MODEL, OLDEST, COUNT = "the model", "oldest first", "most failures first"

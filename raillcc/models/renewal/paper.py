@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from raillcc import published
+from raillcc.models import published
 from raillcc.models.renewal.cost import marginal_cost
 from raillcc.models.renewal.life import TRAFFIC, LifeModel
 

@@ -23,8 +23,10 @@ def escape(text: str) -> str:
 
 def number(value: float, digits: int = 3) -> str:
     """A number to so many significant digits, without an exponent unless it is extreme."""
-    if not math.isfinite(value):
-        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
     if value and not 1e-7 <= abs(value) < 1e15:
         return f"{value:.{digits - 1}e}"
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
@@ -43,9 +45,8 @@ def money(amount: float, currency: str, to: float | None = None) -> str:
     """An amount, or a range, for a sentence. The currency is the user's text, so it is escaped."""
     amounts = [amount] if to is None else [amount, to]
     largest = max(map(abs, amounts))
-    size, word = (
-        (1e9, " billion") if largest >= 1e9 else (1e6, " million") if largest >= 1e6 else (1, "")
-    )
+    scales = [(1e9, " billion"), (1e6, " million")]
+    size, word = next((scale for scale in scales if largest >= scale[0]), (1, ""))
     return f"{' to '.join(number(a / size) for a in amounts)}{word} {escape(currency)}"
 
 
@@ -74,6 +75,15 @@ def count(n: int, noun: str) -> str:
 def refusal(what: str, shortfalls: Iterable[str]) -> str:
     """The first sentence of an answer that the data cannot give."""
     return f"**These data cannot support {what}.** That takes at least {'; '.join(shortfalls)}."
+
+
+def by_limits(
+    lower: float, upper: float, centre: float, below: str, unclear: str, above: str
+) -> str:
+    """The phrase for where an interval lies against `centre`."""
+    if upper < centre:
+        return below
+    return above if lower > centre else unclear
 
 
 def join(items: Iterable[object], last: str = "and") -> str:

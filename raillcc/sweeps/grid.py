@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
@@ -10,12 +11,13 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from raillcc import bundle, limits, stored
+from raillcc import bundle, limits
 from raillcc.errors import InputError
+from raillcc.files import stored
+from raillcc.files.yamlfile import read_yaml
 from raillcc.parameters.declared import refuse_unknown
+from raillcc.parameters.notebook import Notebook
 from raillcc.runner.job import Given, Job, make_job
-from raillcc.runner.notebook import Notebook
-from raillcc.yamlfile import read_yaml
 
 _SECTIONS = ("parameters", "grid", "runs")
 
@@ -58,7 +60,7 @@ def read_grid(path: Path) -> list[dict[str, Any]]:
 
 def plan_sweep(notebook: Notebook, path: Path, given: Given, output: Path) -> list[Job]:
     """A run's folder is named after its parameters, so reordering a grid repeats nothing."""
-    jobs = {}
+    jobs, digest, installed = {}, cache(file_digest), installation()
     for number, values in enumerate(read_grid(path), start=1):
         own = {**given, **{name: (value, path.parent) for name, value in values.items()}}
         own.pop("notebook", None)
@@ -68,32 +70,35 @@ def plan_sweep(notebook: Notebook, path: Path, given: Given, output: Path) -> li
         except InputError as error:
             raise InputError(f"{path.name}, run {number}: {error}") from None
         name = f"{notebook.name}-{_digest(job.portable(job.overrides))[:8]}"
-        jobs[name] = replace(job, folder=job.folder.with_name(name), fingerprint=_fingerprint(job))
+        jobs[name] = replace(
+            job, folder=job.folder.with_name(name), fingerprint=_fingerprint(job, digest, installed)
+        )
     return list(jobs.values())
 
 
-@cache
 def installation() -> str:
-    """A digest of the code, data and libraries that any result depends on."""
-    files = sorted(Path(bundle.__file__).parent.rglob("*.py")) + sorted(bundle.DATA.rglob("*.csv"))
-    return _digest([[_file_digest(path) for path in files], [version(n) for n in stored.LIBRARIES]])
+    """A digest of the code, data and libraries that any result depends on, as they are now."""
+    package = Path(bundle.__file__).parent
+    code = [path for kind in ("py", "yaml", "html", "css") for path in package.rglob(f"*.{kind}")]
+    files = sorted(path for path in code if not path.is_relative_to(bundle.DATA))
+    files += sorted(bundle.DATA.rglob("*.csv"))
+    return _digest([[file_digest(path) for path in files], [version(n) for n in stored.LIBRARIES]])
 
 
-def _fingerprint(job: Job) -> str:
+def _fingerprint(job: Job, digest: Callable[[Path], str], installed: str) -> str:
     declared = job.notebook.parameters
     given = [value for name, value in job.parameters.items() if declared[name].is_path and value]
     files = [
         job.notebook.path,
         *(Path(p) for each in given for p in ([each] if isinstance(each, str) else each)),
     ]
-    return _digest([job.portable(job.parameters), list(map(_file_digest, files)), installation()])
+    return _digest([job.portable(job.parameters), list(map(digest, files)), installed])
 
 
 def _digest(content: Any) -> str:
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
-@cache
-def _file_digest(path: Path) -> str:
+def file_digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from raillcc.words import number
+from raillcc.formatting import number
 
 VERDICTS = {
     "reproduced": "the paper's model, run on its printed inputs, gives the result",
@@ -69,7 +69,7 @@ def shown(claim: dict[str, Any]) -> tuple[str, str]:
     """The published value as printed, and ours to one digit more."""
     published, computed = claim["published"], claim["computed"]
     if isinstance(published, bool):
-        return "holds", "–" if computed is None else "holds" if computed else "fails"
+        return "holds", {None: "–", True: "holds", False: "fails"}[computed]
     printed = f"{published:,.10g}" if abs(published) >= 1e-4 or not published else number(published)
     digits = len(printed.replace(",", "").replace(".", "").lstrip("-0"))
     ours = "–" if computed is None else number(computed, max(3, digits + 1))

@@ -4,19 +4,27 @@ import json
 import shutil
 import tempfile
 import threading
+import time
+import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock
 
-from raillcc import stored
 from raillcc.errors import InputError
+from raillcc.files import stored
 
 WORK = ".raillcc"  # beside the reports: locks, and drafts until they are complete
 MANIFEST = ".manifest.json"  # in a report: the files that we wrote, and may therefore replace
 FINGERPRINT = ".fingerprint"  # in a sweep's report: a digest of all that it was made from
 SWAPPING = threading.Lock()  # held while a folder is replaced, so that an exit can wait for it
+UNPUBLISHED = ".unpublished"  # ends the name of a finished report that could not take its place
+_WAITS = (0.05, 0.2, 0.5, 1, 2)  # seconds between tries: a virus scanner soon lets go of a file
+
+
+class HeldOpen(OSError):
+    """On Windows, no folder can be renamed while a program has a file in it open."""
 
 
 def failed_notebook(folder: Path) -> Path:
@@ -65,12 +73,13 @@ def drafting(folder: Path) -> Iterator[Path]:
     work = folder.parent / WORK / folder.name
     with lock(folder.parent, folder.name):
         if (work / "previous").is_dir() and not folder.exists():
-            (work / "previous").rename(folder)  # the last run was killed between two renames
+            _rename(work / "previous", folder)  # the last run was killed between two renames
         shutil.rmtree(work, ignore_errors=True)
         work.mkdir(exist_ok=True)
         # A name of its own, since a killed run's kernel may write to the last one for a moment.
-        draft = Path(tempfile.mkdtemp(dir=work)) / "report"
-        draft.mkdir()
+        # Not mkdtemp: on Windows the report would inherit its access for the owner alone.
+        draft = work / uuid.uuid4().hex[:8] / "report"
+        draft.mkdir(parents=True)
         try:
             yield draft
         finally:
@@ -81,6 +90,22 @@ def drafting(folder: Path) -> Iterator[Path]:
 def publish(draft: Path, folder: Path) -> None:
     """Put the draft in the folder's place, with any files that the user had added to it."""
     stored.write_json(draft / MANIFEST, _files(draft))
+    spare = folder.with_name(folder.name + UNPUBLISHED)
+    _remove_ours(spare)
+    try:
+        _swap(draft, folder)
+    except PermissionError:
+        for name in _ours(draft) | {MANIFEST}:
+            (spare / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(draft / name, spare / name)
+        raise HeldOpen(
+            f"{folder} cannot be replaced while a file in it is open. Close it in Excel or any "
+            f"other program, and run again. The finished report is kept in {spare}."
+        ) from None
+    failed_notebook(folder).unlink(missing_ok=True)
+
+
+def _swap(draft: Path, folder: Path) -> None:
     previous = draft.parent.parent / "previous"
     if folder.exists():
         for name in set(_files(folder)) - _ours(folder) - set(_files(draft)):
@@ -88,13 +113,30 @@ def publish(draft: Path, folder: Path) -> None:
             shutil.copy2(folder / name, draft / name, follow_symlinks=False)
     with SWAPPING:
         if folder.exists():
-            folder.rename(previous)
+            _rename(folder, previous)
         try:
-            draft.rename(folder)
+            _rename(draft, folder)
         finally:
             if previous.exists() and not folder.exists():
-                previous.rename(folder)
-    failed_notebook(folder).unlink(missing_ok=True)
+                _rename(previous, folder)
+
+
+def _rename(source: Path, target: Path) -> None:
+    for seconds in _WAITS:
+        with suppress(PermissionError):
+            source.rename(target)
+            return
+        time.sleep(seconds)
+    source.rename(target)
+
+
+def _remove_ours(folder: Path) -> None:
+    """Delete what we wrote there, and the folders that this leaves empty."""
+    with suppress(OSError):
+        for name in [*_ours(folder).intersection(_files(folder)), MANIFEST]:
+            (folder / name).unlink()
+        for path in [*filter(Path.is_dir, folder.iterdir()), folder]:
+            path.rmdir()
 
 
 def _files(folder: Path) -> list[str]:

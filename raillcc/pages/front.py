@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from raillcc import stored
-from raillcc.claims import VERDICTS, shown
 from raillcc.errors import InputError
-from raillcc.runner.folder import WORK, is_generated, lock
-from raillcc.runner.notebook import heading, reading_order
+from raillcc.files import stored
+from raillcc.files.folder import UNPUBLISHED, WORK, is_generated, lock
+from raillcc.ledgers.claims import VERDICTS, shown
+from raillcc.parameters.notebook import heading, reading_order
 
 CASE = "case.json"  # beside a case's reports: its title, introduction, notes and figures
 _NAVIGATION = re.compile(r'(<nav class="book"[^>]*>).*?(</nav>)', re.S)
@@ -22,7 +22,7 @@ _NAVIGATION = re.compile(r'(<nav class="book"[^>]*>).*?(</nav>)', re.S)
 
 def write_front(output: Path) -> None:
     """List every report in the folder, whichever run made it, and every case in its `cases`."""
-    from raillcc.runner.markup import Markup, image, render
+    from raillcc.pages.markup import Markup, image, render
 
     (output / WORK).mkdir(exist_ok=True)
     with lock(output, ".front"):
@@ -55,7 +55,8 @@ def _case(folder: Path) -> dict[str, Any]:
 def _reports(output: Path, figures: dict[str, str]) -> list[dict[str, Any]]:
     """`figures` names the one to show for a report, in place of its own choice."""
     found = []
-    for path in sorted(output.glob("*/results.json"), key=lambda p: reading_order(p.parent.name)):
+    paths = [path for path in output.glob("*/results.json") if path.parent.suffix != UNPUBLISHED]
+    for path in sorted(paths, key=lambda path: reading_order(path.parent.name)):
         with suppress(InputError, OSError, ValueError, LookupError):
             report, name = stored.read_results(path), path.parent.name
             cells = json.loads(path.with_name("report.ipynb").read_bytes())["cells"]

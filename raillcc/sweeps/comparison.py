@@ -10,15 +10,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from raillcc import stored
+from raillcc.files import stored
+from raillcc.formatting import join, number
+from raillcc.pages.markup import Markup, image
 from raillcc.report import style
 from raillcc.report.charts import interval_plot, short
 from raillcc.report.settings import without_folders
 from raillcc.report.tables import write_csv
 from raillcc.runner.job import Job
-from raillcc.runner.markup import Markup, image
 from raillcc.runner.outcome import Outcome
-from raillcc.words import join, number
 
 _MOST_PLOTS, _MOST_DOTS = 8, 40
 _MARKERS = "oxs+^Dv*"
@@ -40,7 +40,7 @@ def write_comparison(jobs: Sequence[Job], outcomes: Mapping[str, Outcome], outpu
             (
                 job.folder.name,
                 "done" if content else "failed",
-                f"{job.folder.name}/report.html" * bool(content),
+                f"{job.folder.name}/report.html" if content else "",
                 outcomes[job.folder.name].message.partition("\n")[0],
             )
             for job, content in zip(jobs, contents, strict=True)
@@ -119,9 +119,9 @@ def _figures(
         else:
             interval_plot(ax, data.set_axis(_labels(varied)).head(_MOST_DOTS), "value")
             ax.set(xlabel=name)
-            caption = f"{name} for each run" + f" of the first {_MOST_DOTS}" * (
-                len(data) > _MOST_DOTS
-            )
+            caption = f"{name} for each run"
+            if len(data) > _MOST_DOTS:
+                caption += f" of the first {_MOST_DOTS}"
         caption += ". Shading shows the 95 % interval." if data["lower"].notna().any() else "."
         yield image(base64.b64encode(style.png(figure)).decode(), f"Chart of {caption}"), caption
 

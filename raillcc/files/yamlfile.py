@@ -12,7 +12,7 @@ import yaml
 
 from raillcc import limits
 from raillcc.errors import InputError
-from raillcc.text import decode
+from raillcc.files.encodings import decode
 
 _QUOTED_WINDOWS_PATH = re.compile(r'"(\\{0,2}[^"\\\n]+(?:\\[^"\\\n]+)+\.[\w*]{1,4})"')
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
-from raillcc.runner import folder
-from raillcc.runner.cluster import run_on_cluster
+from raillcc.files import folder
 from raillcc.runner.job import Job
 from raillcc.runner.outcome import Outcome, exit_status
 from raillcc.runner.pool import run_jobs
 from raillcc.runner.progress import showing
+from raillcc.sweeps.cluster import run_on_cluster
 
 
 def sweep(jobs: Sequence[Job], output: Path, workers: int, scheduler: str | None) -> int:
@@ -32,7 +32,7 @@ def sweep(jobs: Sequence[Job], output: Path, workers: int, scheduler: str | None
         )
         with closing(ended):
             outcomes = done | display.follow(ended)
-    from raillcc.runner.comparison import write_comparison
+    from raillcc.sweeps.comparison import write_comparison
 
     write_comparison(jobs, outcomes, output)
     return exit_status(outcomes.values())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from raillcc.log import DAY
+from raillcc.records.event_log import DAY
 from raillcc.stats.arrays import Array
 
 VARIABLES = ("temperature", "humidity", "precipitation")  # in °C, % and mm/h

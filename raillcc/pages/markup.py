@@ -15,10 +15,10 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from raillcc.runner.maths import Maths
+from raillcc.pages.maths import Maths
 
 _TEMPLATES = Environment(
-    loader=PackageLoader("raillcc.runner"),
+    loader=PackageLoader("raillcc.pages"),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,

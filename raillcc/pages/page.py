@@ -9,7 +9,7 @@ from typing import Any
 from nbformat import NotebookNode
 
 from raillcc import __version__
-from raillcc.runner.markup import Markup, image, python
+from raillcc.pages.markup import Markup, image, python
 
 _LEFT_OUT = {"injected-parameters", "self-check"}
 _ROOMY = 3500  # characters of notes that a brief can take on its two pages, in its usual type
@@ -59,7 +59,9 @@ def _cell(cell: NotebookNode, markup: Markup, tagged: bool) -> Iterator[str]:
         return
     label = "Parameters and their defaults" if "parameters" in tags else "Code"
     folded = "parameters" in tags or cell.metadata.get("jupyter", {}).get("source_hidden")
-    state = " open" if ("formula" in tags if tagged else not folded) else ""
+    if tagged:
+        folded = "formula" not in tags
+    state = "" if folded else " open"
     code = python(cell.source) + ("" if state else "<!--fold-->")
     yield f'<details class="code"{state}><summary>{label}</summary>{code}</details>'
     yield from outputs

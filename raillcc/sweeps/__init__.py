@@ -1,0 +1,1 @@
+"""`raillcc sweep`: one notebook over a grid of parameters, here or on Dask."""
