@@ -16,6 +16,11 @@ from raillcc.inputs.kinds import FIRST_RAILWAY, PROJECTIONS, SEGMENTS, WEATHER
 from raillcc.inputs.table import Table
 
 Doubt = tuple[str, bool, str, list[str]]  # the column, whether to refuse, why, and likelier units
+_HOT_DAY, _HOT_MEAN = (39, 43), (32, 38)  # °C past which we warn, and refuse
+_VERY_WET, _WET, _DRY = 5000, 3000, 150  # mm a year that few railways see
+_IMPOSSIBLY_WET, _TOO_DRY, _DRY_SPELL = 20_000, 100, 30  # likewise; the last for a short file
+_A_MONTH, _HALF_A_YEAR = 27, 170  # days, less a few that a file may lack
+_HOURS_A_YEAR = 8766
 
 
 def check_sense(table: Table, name: str, warn: bool = True) -> None:
@@ -84,7 +89,7 @@ def _doubts(table: Table) -> Iterator[Doubt]:
         if "humidity" in known and known["humidity"].max() <= 1.05:
             yield "humidity", True, "humidity is never above 1 %", ["fraction"]
         if "precipitation" in known:
-            yield from _precipitation(table, 8766 * known["precipitation"].mean())
+            yield from _precipitation(table, _HOURS_A_YEAR * known["precipitation"].mean())
     elif "age" in known and table.kind == SEGMENTS.name:
         why = f"an age of {known['age'].max():,.0f} years is older than the first railway"
         if share := (known["age"] > date.today().year - FIRST_RAILWAY).mean():
@@ -96,9 +101,9 @@ def _temperature(rows: pd.DataFrame) -> Iterator[Doubt]:
     if "time" in rows and rows["time"].dtype.kind == "M":
         degrees = degrees.groupby(rows["time"].dt.normalize().to_numpy()).mean()
     # The hottest places stay under these. In °F, nearly anywhere with a summer passes them.
-    if (top := degrees.quantile(0.99)) > 39 or degrees.mean() > 32:
+    if (top := degrees.quantile(0.99)) > _HOT_DAY[0] or degrees.mean() > _HOT_MEAN[0]:
         why = f"whole days average {degrees.mean():.0f} °C, and reach {degrees.max():.0f}"
-        yield "temperature", top > 43 or degrees.mean() > 38, why, ["F"]
+        yield "temperature", top > _HOT_DAY[1] or degrees.mean() > _HOT_MEAN[1], why, ["F"]
 
 
 def _precipitation(table: Table, yearly: float) -> Iterator[Doubt]:
@@ -110,9 +115,10 @@ def _precipitation(table: Table, yearly: float) -> Iterator[Doubt]:
         days, wetter, drier = _hours(times.max() - times.min()) / 24, ["0.1 mm"], ["inches", "m"]
         if "precipitation" in table.without_unit:
             why, wetter = f"{why}, read as mm/h. Each period's total has the unit mm", ["mm"]
-    if yearly > 5000:
-        yield "precipitation", days > 27 or yearly > 20_000, why, wetter
-    elif yearly > 3000 and days > 27 and "precipitation" in table.without_unit:
+    a_month, half_a_year = days > _A_MONTH, days > _HALF_A_YEAR
+    if yearly > _VERY_WET:
+        yield "precipitation", a_month or yearly > _IMPOSSIBLY_WET, why, wetter
+    elif yearly > _WET and a_month and "precipitation" in table.without_unit:
         yield "precipitation", False, why, wetter
-    elif 0 < yearly < (150 if days > 170 else 30) and days > 27:
-        yield "precipitation", yearly < 100 and days > 170, why, drier
+    elif 0 < yearly < (_DRY if half_a_year else _DRY_SPELL) and a_month:
+        yield "precipitation", yearly < _TOO_DRY and half_a_year, why, drier

@@ -4,9 +4,11 @@ import io
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
@@ -93,12 +95,12 @@ def marks(ax: Axes, x: ArrayLike, y: ArrayLike, label: str = "published") -> Non
 def png(figure: Figure) -> bytes:
     """A palette PNG: a third of the size, which counts in a repository of reports."""
     _plain_log_ticks(figure)
-    raw, packed = io.BytesIO(), io.BytesIO()
-    figure.savefig(raw, format="tiff", dpi=150)
-    image = Image.open(raw).convert("RGB")
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE).save(
-        packed, "png"
-    )
+    figure.set_dpi(150)
+    canvas, packed = FigureCanvasAgg(figure), io.BytesIO()
+    canvas.draw()  # savefig would draw it twice
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    image = image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
+    image.save(packed, "png")
     return packed.getvalue()
 
 

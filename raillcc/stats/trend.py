@@ -95,7 +95,7 @@ def anderson_darling_p(statistic: float) -> float:
     Smirnov's formula gives that tail as an alternating sum of integrals between the numbers
     j (j + 1). It keeps its relative accuracy far into the tail, where 1 - cdf is all rounding.
     """
-    if statistic < 0.03:
+    if statistic < 0.03:  # the tail is 1 to many digits here, and the sum converges slowly
         return 1.0
     nodes = 200
     cosine = np.cos(np.pi * (np.arange(nodes) + 0.5) / nodes)  # Gauss-Chebyshev

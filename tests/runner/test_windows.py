@@ -11,7 +11,7 @@ import pytest
 from jupyter_client.connect import LocalPortCache
 from support import Built, small_notebook, snapshot
 
-from raillcc import cli
+from raillcc import InputError, cli
 from raillcc.files import folder
 from raillcc.runner import kernel
 from raillcc.runner.build import build

@@ -69,7 +69,8 @@ class CellFits:
         It is estimated from how the weeks scatter, so it allows for bad spells that strike many
         cells at once. It also takes the regular seasons for noise, which errs on the wide side.
         """
-        blocks = int(np.clip(self.span_hours * HOUR / (7 * DAY), 30, 2000))
+        fewest, most = 30, 2000  # enough for a variance, and few enough to hold for every cell
+        blocks = int(np.clip(self.span_hours * HOUR / (7 * DAY), fewest, most))
         edges = np.union1d(np.linspace(0, self.span_hours, blocks + 1), self.watch.edges)
         share = self.watch.share[np.searchsorted(self.watch.edges, edges[1:]) - 1]
         counts, shapes = [], []

@@ -81,7 +81,7 @@ def observed_by_temperature(exposure: Exposure, fit: WeibullFit, bins: int = 14)
     factor = np.exp(sum(fit.coef[name] * exposure.covariate(name) for name in own))
     without = exposure.expected(fit) / factor * np.average(factor, weights=exposure.minutes)
     degrees = exposure.means["temperature"]
-    low, high = np.quantile(degrees, [0.004, 0.996])
+    low, high = np.quantile(degrees, [0.004, 0.996])  # so that the end bands hold some days
     band = np.digitize(degrees, np.linspace(low, high, bins - 1))
     count, expected, weighted = (
         np.bincount(band, v) for v in (exposure.count, without, without * degrees)

@@ -26,6 +26,7 @@ WORK, MORE = "after work", "further work"
 FADES = (0.25, 0.5, 1, 2, 4, 8)  # years in which an effect may fall to 1/e
 _STEPS = np.array([0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 8])  # years after work at which rows are cut
 _CLEAR = 6.63  # twice the log likelihood that a richer form must gain: chi-squared's 1 % point
+_LIMITS = 3.8415  # likewise what it may lose within 95 % limits: the 5 % point
 _COUNTS = 60  # preventive activities that an average is taken over
 
 
@@ -159,7 +160,7 @@ def fit_joint(log: Log, x: pd.DataFrame | None = None) -> JointFit:
     alike = [fit for fit in fits if fit.form.fade < np.inf] if best.form.fade < np.inf else [best]
     ends = []
     for fit in alike:  # a profile likelihood over the rate of fading
-        if (room := 3.8415 - 2 * (best.loglik - fit.loglik)) > 0:
+        if (room := _LIMITS - 2 * (best.loglik - fit.loglik)) > 0:
             key = ("corrective", WORK)
             ends += list(
                 fit.params[key] + np.sqrt(room * fit.cov.loc[key, key]) * np.array([-1, 1])

@@ -16,6 +16,7 @@ from raillcc.stats.likelihood import Likelihood
 from raillcc.stats.weibull import WeibullFit, solve
 
 TRAFFIC = ["ln traffic", "ln traffic squared", "no traffic"]
+_HALF_A_YEAR = 180  # days
 COUNTS = ["no preventive yet", "ln preventive count"]
 _DAYS_A_YEAR = 365.25
 
@@ -119,7 +120,7 @@ def build_panel(
     if dates is not None:
         # With one installation date for all, the year is the age, and its dummies would hide the
         # shape.
-        for unit in ["month", "year"] if np.ptp(born) > 180 else ["month"]:
+        for unit in ["month", "year"] if np.ptp(born) > _HALF_A_YEAR else ["month"]:
             values = getattr(dates, unit).to_numpy()[day]
             calendar |= {f"{unit} {value}": values == value for value in np.unique(values)[1:]}
     return Panel(pd.DataFrame(rows), pd.DataFrame(x | calendar, range(len(day))), list(calendar))

@@ -1,7 +1,8 @@
 """The crossing panel as a beam on sleepers, over ballast that can push but not pull."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from raillcc.errors import InputError
 from raillcc.stats.arrays import Array
 
 GRAVITY = 9.81
+_MOST_GUESSES = 200
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,12 @@ class Track:
         moments = np.linalg.solve(np.eye(self.sleepers) + second / 6, second)
         return self.bending_stiffness / self.spacing**3 * second @ moments
 
+    @cached_property
+    def _flexibility(self) -> Callable[[tuple[bool, ...]], Array]:
+        """The inverse stiffness, by which sleepers bear. The same few sets keep coming up."""
+        beam, spring = self.beam, self.support_stiffness
+        return lru_cache(2000)(lambda bearing: np.linalg.inv(beam + spring * np.diag(bearing)))
+
     def deflect(self, loads: Array, settlement: Array, guess: Array | None = None) -> Array:
         """Each sleeper's downward displacement, for each row of wheel `loads` plus the dead weight.
 
@@ -54,11 +62,11 @@ class Track:
         """
         loads = loads + self.sleeper_mass * GRAVITY
         bearing = np.ones(loads.shape, bool) if guess is None else guess >= settlement
-        for _ in range(200):
+        for _ in range(_MOST_GUESSES):
             bearing[~bearing.any(axis=1)] = True
-            springs = self.support_stiffness * bearing
-            matrix = self.beam + springs[:, None] * np.eye(self.sleepers)
-            down = np.linalg.solve(matrix, (loads + springs * settlement)[..., None])[..., 0]
+            forces = loads + self.support_stiffness * bearing * settlement
+            flexibility = np.array([self._flexibility(tuple(row)) for row in bearing.tolist()])
+            down = (flexibility @ forces[..., None])[..., 0]
             if (((down >= settlement) == bearing) | (np.abs(down - settlement) < 1e-12)).all():
                 return down
             bearing = down >= settlement

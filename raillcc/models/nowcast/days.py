@@ -18,6 +18,8 @@ NETWORK = "the network's recent failures"
 _MEMORY = DAY / np.log(2)  # the network's failures count half as much after a day
 _PRIOR = 1.0  # failures added to those seen and expected, so that a quiet day's ratio is not 0
 _RIDGE = 10.0  # a term's standard deviation is taken to move the rate by about a third
+_MOST_KEPT = 0.98  # of a day's departure on the next, so that every departure fades in the end
+_MOST_UNUSUAL = 25  # five standard deviations, squared
 _BLOCKS = 40  # stretches of the past, in each of which the fleet's rate is taken as level
 
 
@@ -174,7 +176,9 @@ class Days:
         seen, expected = self.counts.seen.sum(0), (self.counts.expected * self.fitted).sum(0)
         unexplained = max(0, ((seen - expected) ** 2 - seen).sum() / (expected**2).sum())
         unusual = np.mean(np.log(factor) ** 2) / (np.log(self.fitted).var() + 1e-9)
-        error = (1 / max(seen.sum(), 1) + unexplained / len(seen)) * (1 + min(unusual, 25))
+        error = (1 / max(seen.sum(), 1) + unexplained / len(seen)) * (
+            1 + min(unusual, _MOST_UNUSUAL)
+        )
         lasting = np.mean(self._kept[NETWORK] ** np.arange(1, minutes / DAY + 1))
         return float(error + unexplained * lasting**2)
 
@@ -234,7 +238,7 @@ def _persistence(series: Array) -> float:
     """The share of a day's departure from the mean that is left on the next."""
     apart = series - series.mean()
     return float(
-        np.clip((apart[:, 1:] * apart[:, :-1]).sum() / ((apart**2).sum() + 1e-12), 0, 0.98)
+        np.clip((apart[:, 1:] * apart[:, :-1]).sum() / ((apart**2).sum() + 1e-12), 0, _MOST_KEPT)
     )
 
 

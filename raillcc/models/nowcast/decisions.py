@@ -14,6 +14,8 @@ from raillcc.stats.arrays import Array
 from raillcc.uncertainty import LIMITS, Study, between, gamma
 
 _MOST_CHECKED = 2000  # windows; of more, an even sample
+_RECENT, _WINDOW_DRAWS = 5000, 500  # the past repairs, and the totals, behind each one's interval
+_MOST_DRAWN = 1000  # repairs in one total
 
 
 def route_risks(
@@ -124,9 +126,9 @@ def downtime_coverage(log: Log, test: Backtest, minutes: float, seed: int) -> pd
     every = -(-len(test.totals) // _MOST_CHECKED)
     for origin, expected, spread in test.totals[:: max(every, 1)].itertuples(index=False):
         first, after = np.searchsorted(times, [origin, origin + minutes], side="right")
-        past = repairs[max(0, first - 5000) : first]
+        past = repairs[max(0, first - _RECENT) : first]
         if len(past := past[~np.isnan(past)]) and expected:
-            limits = np.quantile(_downtimes(rng, expected, spread, past, 500), LIMITS)
+            limits = np.quantile(_downtimes(rng, expected, spread, past, _WINDOW_DRAWS), LIMITS)
             rows[origin] = *limits, np.nan_to_num(repairs[first:after], nan=past.mean()).sum()
     table = pd.DataFrame(rows.values(), pd.Index(rows, name="origin"), ["lower", "upper", "actual"])
     return table.assign(held=table["actual"].between(table["lower"], table["upper"]))
@@ -136,8 +138,8 @@ def _downtimes(
     rng: np.random.Generator, expected: float, spread: float, repair_minutes: Array, draws: int
 ) -> Array:
     counts = rng.poisson(rng.gamma(1 / spread, spread * expected, draws))
-    # Past 1,000 repairs a total is near normal, so 1,000 are drawn and their scatter is scaled up.
-    drawn = np.minimum(counts, 1000)
+    # A total of many repairs is near normal, so some are drawn and their scatter is scaled up.
+    drawn = np.minimum(counts, _MOST_DRAWN)
     sums = np.bincount(
         np.repeat(np.arange(draws), drawn), rng.choice(repair_minutes, drawn.sum()), draws
     )

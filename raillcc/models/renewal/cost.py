@@ -64,9 +64,9 @@ def perturbed_cost(
         2 * mean,
         xtol=1e-13,
     )
-    remaining = np.linspace(0, scale * 30 ** (1 / shape), 20_001)
+    remaining = np.linspace(0, scale * 30 ** (1 / shape), 20_001)  # until e^-30 of them survive
     density = np.exp(-((remaining / scale) ** shape))
-    later = np.exp(-rate * mean * np.arange(2000)).sum()
+    later = np.exp(-rate * mean * np.arange(2000)).sum()  # renewals enough to stand for all
     before, after = (
         cost_per_km * np.exp(-rate * (remaining + shift)) * later for shift in (0, shortened - mean)
     )
