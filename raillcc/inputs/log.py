@@ -50,6 +50,7 @@ def build_log(
     events.excuse(lambda times: minutes(times) > span, "after `end`")
 
     outside = (_FORERUNNER, "") if survivors_only and assets else (_OUTSIDE, _REUSED)
+    dated = assets.rows.reindex(columns=["asset", "installed"]).dropna()["asset"] if assets else []
     register, unseen = _register(assets, clock, span) if assets else (None, set())
     if assets and register is not None:
         events.drop(events.rows["asset"].isin(unseen), *outside)
@@ -74,7 +75,8 @@ def build_log(
 
     lost = tuple(_gap(entry, clock, span, fleet.index) for entry in gaps)
     unlisted = () if register is None else tuple(fleet.index.difference(register.index))
-    log = Log(events.rows, fleet, span, clock, register is not None, lost, unlisted)
+    undated = tuple(fleet.index.difference(dated))
+    log = Log(events.rows, fleet, span, clock, register is not None, lost, unlisted, undated)
     if not len(log.spells.asset):
         raise InputError("`gaps` leave no time in which anything was watched.")
     # An event at the first instant of a watch would have age zero, where a power law is undefined.

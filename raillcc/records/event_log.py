@@ -73,6 +73,7 @@ class Log:
     registered: bool
     gaps: tuple[Gap, ...] = ()
     unlisted: tuple[str, ...] = ()  # in the events, but not in the register
+    undated: tuple[str, ...] = ()  # with no date of installation, so aged from the start
 
     @cached_property
     def listed(self) -> Array:

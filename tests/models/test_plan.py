@@ -13,7 +13,7 @@ from scipy.optimize import linprog
 
 from raillcc import InputError
 from raillcc.models import nowcast, plan
-from raillcc.records.event_log import YEAR
+from raillcc.records.event_log import YEAR, Gap
 from raillcc.synthetic import switches
 
 LOG, X = switches.ageing_fleet(3)
@@ -109,6 +109,32 @@ def test_the_past_choice_knows_nothing_later():
     storm = pd.DataFrame({"asset": quiet, "time": np.linspace(origin + 1, LOG.span, 300)})
     table = plan.backtest(replace(LOG, events=pd.concat([past, storm])), X, sizes, origin, 0.05)[0]
     assert table.loc["the model", "caught"] == table.loc["most failures first", "caught"] == 0
+
+
+def test_a_new_kind_with_no_record_is_not_taken_for_another():
+    quiet = ~LOG.assets.index.isin(LOG.events["asset"])
+    log = replace(LOG, assets=LOG.assets.assign(kind=np.where(quiet, "new", "old")))
+    x = X.assign(**{"kind: new": 1.0 * quiet})
+    plan.Fleet(log, x, renewed_as={"kind": "old"})
+    with pytest.raises(InputError, match="too few assets of kind 'new' have failed"):
+        plan.Fleet(log, x, renewed_as={"kind": "new"})
+
+
+def test_an_asset_that_was_never_watched_is_average():
+    name = LOG.assets.index.difference(LOG.events["asset"])[0]
+    fleet = plan.Fleet(replace(LOG, gaps=(Gap(-1, 2 * LOG.span, (name,)),)), X, reset=1)
+    own = fleet.assets.index.get_loc(name)
+    assert fleet.outlook.rate[own] == approx(fleet.outlook.new_rate[own])
+
+
+def test_assets_retired_after_the_choice_do_not_count_against_it():
+    origin = LOG.span / 2
+    worst = LOG.events.query("time <= @origin")["asset"].value_counts().index[:60]
+    ends = LOG.assets["observed_to"].mask(LOG.assets.index.isin(worst), origin + 1)
+    events = LOG.events.query("time <= @origin or asset not in @worst")
+    log = replace(LOG, events=events, assets=LOG.assets.assign(observed_to=ends))
+    ours = plan.backtest(log, X, LOG.assets["size"], origin, 0.05)[0].loc["the model"]
+    assert ours["left_out"] == 60 and ours["caught"] > 0.09
 
 
 def test_kitchener_against_an_independent_prototype(kitchener):

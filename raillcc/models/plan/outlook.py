@@ -19,7 +19,7 @@ from raillcc.records.event_log import YEAR, Log
 from raillcc.stats.arrays import Array
 from raillcc.uncertainty import between, normal
 
-_YEARLY = 30  # years that are valued one by one. Each later step is a tenth longer than the last
+_YEARLY, _GROWTH = 50, 1.07  # years that are valued one by one, and how the later steps grow
 
 
 @dataclass(frozen=True)
@@ -104,13 +104,13 @@ class Fleet:
         now = log.span if now is None else now
         self.model, self.reset = Lasting(log, now, x), reset
         self.fit, seen = self.model.fit, self.model.fleet
-        assets = log.assets[log.listed | (not log.registered)]
-        assets = assets[(assets["observed_to"] >= now) & assets.index.isin(seen.names)]
+        assets = log.assets[log.listed] if log.registered else log.assets.loc[seen.names]
+        assets = assets[(assets["observed_from"] < now) & (now <= assets["observed_to"])]
         if assets.empty:
             raise InputError(f"No asset of the register is in service at {log.clock.label(now)}.")
         self.assets = assets.assign(
             age=(now - assets["installed"]) / YEAR,
-            failures_so_far=pd.Series(seen.counts, seen.names),
+            failures_so_far=pd.Series(seen.counts, seen.names).reindex(assets.index, fill_value=0),
         )
         self._x = self.model.x.loc[assets.index]
         self._new_x = self._x.assign(**_terms(renewed_as or {}, x, log.assets, self._x.columns))
@@ -129,7 +129,7 @@ class Fleet:
             for x in (self._x, self._new_x)
         )
         owner, start, end = self._spells
-        usual = level * np.bincount(owner, end**shape - start**shape)
+        usual = level * np.bincount(owner, end**shape - start**shape, len(level))
         k, weight = 1 / theta + self.assets["failures_so_far"].to_numpy(), 1 / theta + usual
         frailty = (rng.gamma(k) if rng else k) / weight
         fresh = rng.gamma(1 / theta, theta, len(k)) if rng else 1.0
@@ -170,7 +170,7 @@ def drawn_savings(
 def _steps(years: int) -> Array:
     """Years from now. A renewal at the last stands for none."""
     first, last = max(years, _YEARLY), years + limits.HORIZON_YEARS
-    later = np.geomspace(first, last, int(np.log(last / first) / np.log(1.1)) + 2)
+    later = np.geomspace(first, last, int(np.log(last / first) / np.log(_GROWTH)) + 2)
     return np.union1d(np.arange(first), later.round())
 
 
@@ -196,8 +196,15 @@ def _terms(
             terms |= dict.fromkeys(own, 0.0)
             terms |= {term: number if term == column else np.log(number) for term in numbers}
             continue
-        known = [str(each).removesuffix(".0") for each in assets[column].dropna().unique()]
-        if value not in known:
-            raise InputError(f"`renewed_as`: no {column} is {value!r}. {suggestion(value, known)}")
+        counts = assets[column].dropna().astype(str).str.removesuffix(".0").value_counts()
+        if value not in counts:
+            hint = suggestion(value, counts.index)
+            raise InputError(f"`renewed_as`: no {column} is {value!r}. {hint}")
+        is_reference = f"{column}: {value}" not in own and counts[value] == counts.max()
+        if not is_reference and f"{column}: {value}" not in fitted:
+            raise InputError(
+                f"`renewed_as`: too few assets of {column} {value!r} have failed to tell their "
+                "rate. Name a value with a record, which new assets will be no worse than."
+            )
         terms |= {term: float(term == f"{column}: {value}") for term in own}
     return {term: value for term, value in terms.items() if term in fitted}

@@ -10,6 +10,7 @@ from raillcc.stats.arrays import Array
 
 MODEL, OLDEST, COUNT = "the model", "oldest first", "most failures first"
 DENSITY = "most failures for their size"
+_WATCHED = 0.9  # of the later time, at least. An asset that was retired cannot go on to fail
 
 
 def backtest(
@@ -18,7 +19,8 @@ def backtest(
     """Rank the assets at `origin` in each way, and take a `share` of their whole size.
 
     The first table has the later `failures`, the share of them `caught`, and the model's `lead`
-    over each rule with its `se`. The second has the share caught at each share of the size. Both
+    over each rule with its `se`; assets that were not watched afterwards are `left_out`. The
+    second has the share caught at each share of the size. Both
     are empty if too little had happened by then to fit the model.
     """
     if not 0 < origin < log.span:
@@ -28,11 +30,15 @@ def backtest(
         fleet = Fleet(log, x, origin)
     except InputError:
         return pd.DataFrame(), pd.DataFrame()
-    size, past = sizes[fleet.assets.index].to_numpy(), fleet.assets["failures_so_far"].to_numpy()
+    owner, start, end = log.spells
+    watched = np.bincount(owner, (end - np.maximum(start, origin)).clip(min=0), len(log.assets))
+    watched = watched[log.assets.index.get_indexer(fleet.assets.index)]
+    kept = watched >= _WATCHED * watched.max()
+    assets, expected = fleet.assets[kept], fleet.outlook.failures((log.span - origin) / YEAR)[kept]
+    size, past = sizes[assets.index].to_numpy(), assets["failures_so_far"].to_numpy()
     later = log.events["asset"][log.events["time"] > origin].value_counts()
-    later = later.reindex(fleet.assets.index, fill_value=0).to_numpy()
-    expected = fleet.outlook.failures((log.span - origin) / YEAR)
-    scores = {MODEL: expected / size, OLDEST: fleet.outlook.age, COUNT: past}
+    later = later.reindex(assets.index, fill_value=0).to_numpy()
+    scores = {MODEL: expected / size, OLDEST: assets["age"].to_numpy(), COUNT: past}
     if np.ptp(size):
         scores[DENSITY] = past / size
     weight, shares, rows, curves = later / max(later.sum(), 1), np.linspace(0, 1, 201), {}, {}
@@ -55,7 +61,9 @@ def backtest(
     table = pd.DataFrame(
         rows.values(), pd.Index(rows, name="rule"), ["failures", "caught", "lead", "se"]
     )
-    return table, pd.DataFrame(curves, pd.Index(shares, name="share"))
+    return table.assign(left_out=np.sum(~kept)), pd.DataFrame(
+        curves, pd.Index(shares, name="share")
+    )
 
 
 def _places(score: Array, size: Array) -> tuple[Array, Array]:
