@@ -51,10 +51,16 @@ def against_empty_notebooks() -> Iterator[list[str]]:
             )
             notebook.cells = [next(c for c in notebook.cells if c.cell_type == "code"), last]
             nbformat.write(notebook, empty)
-            (seconds, peak), (least, _) = (
-                min(command("run", which, "-o", Path(folder, f"{name}-{i}")) for _ in range(2))
-                for i, which in enumerate([name, empty])
-            )
+            # In turn, since a shared machine's speed drifts.
+            outputs = Path(folder, name), Path(folder, "empty")
+            rounds = [
+                [
+                    command("run", which, "-o", out)
+                    for which, out in zip([name, empty], outputs, strict=True)
+                ]
+                for _ in range(3)
+            ]
+            (seconds, peak), (least, _) = map(min, zip(*rounds, strict=True))
             yield [name, f"{seconds:.1f}", f"{least:.1f}", f"{seconds / least:.1f}", f"{peak:,.0f}"]
 
 

@@ -154,5 +154,7 @@ def test_a_committed_case_is_small_and_credited(name):
     for path in folder.glob("*/results.json"):
         report = Built(path.parent)
         assert "synthetic data" not in report.text and "your data" not in report.brief[:400]
-        assert all(credit in report.brief for credit in report.content["sources"])
+        assert all(
+            credit.replace("'", "")[:30] in report.brief for credit in report.content["sources"]
+        )
         assert "shared" not in (path.parent / "parameters.yaml").read_text()

@@ -19,6 +19,7 @@ class Abridgement:
     """`opening` replaces the notebook's own. With `rows`, saved tables are cut to so many."""
 
     opening: str
+    introduction: str
     credits: list[str]
     warnings: list[str]
     omit: list[str]
@@ -39,7 +40,7 @@ class Abridgement:
                 for kind, text in output.data.items():
                     output.data[kind] = re.sub(r"\d+", str(figures), text, count=1)
             if "brief" in ours:
-                ours["brief"]["read"] += self.credits
+                ours["brief"]["read"] = [self.introduction, *ours["brief"]["read"], *self.credits]
                 ours["brief"]["warnings"] += self.warnings
         results = stored.read_results(folder / "results.json")
         results["warnings"] += self.warnings

@@ -41,7 +41,9 @@ def plan_case(
         note = f"This is the notebook `{book.name}`, less its sections that are not on these data."
         opening = [f"# {title}", f"**{question}**", case.introduction, *warnings]
         opening.append(f"*{' '.join([*credits, note, cut]).strip()}*")
-        edit = Abridgement("\n\n".join(opening), credits, warnings, chapter.omit, rows)
+        edit = Abridgement(
+            "\n\n".join(opening), case.introduction, credits, warnings, chapter.omit, rows
+        )
         jobs.append(replace(make_job(book, values | dict(given), output / book.name), edit=edit))
     figures = {notebooks[name].name: chapter.figure for name, chapter in case.notebooks.items()}
     about = {"title": case.title, "introduction": case.introduction, "figures": figures}

@@ -139,7 +139,7 @@ def _clock_parts(text: str) -> tuple[float, float]:
         return np.nan, np.nan
     hour, minute, second = int(match[1]), int(match[2]), float((match[3] or "0").replace(",", "."))
     valid = minute < 60 and second < 61 and (hour <= 12 or not match[4])
-    hour = hour % 12 + 12 * (match[4] == "pm") if match[4] else hour
+    hour = hour % 12 + (12 if match[4] == "pm" else 0) if match[4] else hour
     seconds, offset = 3600 * hour + 60 * minute + second, _ZONES.get(match[5], np.nan)
     if match[6]:
         offset = int(match[6] + "1") * (60 * int(match[7]) + int(match[8] or 0))

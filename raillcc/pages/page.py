@@ -1,5 +1,6 @@
 """An executed notebook to two self-contained pages: the report, and the brief."""
 
+import json
 import re
 from collections.abc import Iterator
 from html import escape
@@ -15,8 +16,20 @@ _LEFT_OUT = {"injected-parameters", "self-check"}
 _ROOMY = 3500  # characters of notes that a brief can take on its two pages, in its usual type
 
 
-def report_page(notebook: NotebookNode, title: str, folder: Path) -> str:
+def prepared_markup(path: Path) -> Markup:
+    """A page's markup with the notebook's formulas drawn, which can be done while it runs."""
     markup = Markup()
+    for cell in json.loads(path.read_text(encoding="utf-8-sig"))["cells"]:
+        if cell["cell_type"] == "markdown":
+            markup.markdown("".join(cell["source"]))
+    markup.sections.clear()
+    return markup
+
+
+def report_page(
+    notebook: NotebookNode, title: str, folder: Path, markup: Markup | None = None
+) -> str:
+    markup = markup or Markup()
     # Version 0.1's notebooks tag the few cells to show, where later ones mark those to fold.
     tagged = any("formula" in cell.metadata.get("tags", []) for cell in notebook.cells)
     body = "\n".join(part for cell in notebook.cells for part in _cell(cell, markup, tagged))

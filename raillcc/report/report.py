@@ -249,7 +249,7 @@ class Report:
             "decision": decision,
             "certainty": " ".join(certainty),
             "table": table and self._briefly[table],
-            "read": self._read,
+            "read": [escape(line) for line in self._read],
             "settings": "; ".join(
                 f"{name} {self._shown(name)}"
                 for name in self._changed

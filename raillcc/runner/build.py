@@ -1,11 +1,12 @@
 """One job from start to end: execute, render, and publish or keep the wreck."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import nbformat
 
 from raillcc.files import folder, stored
-from raillcc.pages.page import brief_page, report_page
+from raillcc.pages.page import brief_page, prepared_markup, report_page
 from raillcc.runner import kernel
 from raillcc.runner.job import Job
 from raillcc.runner.outcome import BAD_INPUT, FAILED, Outcome
@@ -23,7 +24,8 @@ def build(job: Job, on_cell: Callable[[], None] = lambda: None) -> Outcome:
 
 def _build(job: Job, on_cell: Callable[[], None]) -> Outcome:
     folder.prepare(job.folder)
-    with folder.drafting(job.folder) as draft:
+    with folder.drafting(job.folder) as draft, ThreadPoolExecutor(1) as spare:
+        markup = spare.submit(prepared_markup, job.notebook.path)
         notebook, error = kernel.execute(job, draft, on_cell)
         if error:
             wreck = folder.failed_notebook(job.folder)
@@ -41,7 +43,8 @@ def _build(job: Job, on_cell: Callable[[], None]) -> Outcome:
         results = stored.read_results(draft / "results.json")
         stored.write_text(draft / "report.ipynb", nbformat.writes(notebook) + "\n")
         stored.write_text(draft / "parameters.yaml", job.as_yaml())
-        stored.write_text(draft / "report.html", report_page(notebook, job.notebook.title, draft))
+        page = report_page(notebook, job.notebook.title, draft, markup.result())
+        stored.write_text(draft / "report.html", page)
         brief = brief_page(notebook, job.notebook.title, job.notebook.question, results["figure"])
         stored.write_text(draft / "brief.html", brief)
         if job.fingerprint:

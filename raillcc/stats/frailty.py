@@ -84,14 +84,14 @@ def solve_frailty(
 
 
 def shared_maximum(
-    models: Sequence[Likelihood], codes: Array, survivors: bool = False
+    models: Sequence[Likelihood], codes: Array, survivors: bool = False, guess: Array | None = None
 ) -> tuple[Array, Point, float]:
     """Fit several kinds of event on the same rows, with one frailty for them all.
 
     Returns each model's parameters and then any ln theta, their point, and the LR against no
-    frailty.
+    frailty. A `guess` at those parameters saves time.
     """
-    alone = [model.maximum() for model in models]
+    alone = [model.maximum for model in models]
     x, cuts = np.concatenate([x for x, _ in alone]), np.cumsum([len(x) for x, _ in alone])
     information = block_diag(*(point.information for _, point in alone))
     plain = Point(sum(point.loglik for _, point in alone), 0 * x, information)
@@ -117,11 +117,12 @@ def shared_maximum(
     slight = evaluate(np.r_[x, np.log(_SMALLEST_THETA)])
     if not slight or slight.score[-1] <= 0:
         return x, plain, 0.0
-    rows = sum(model.exposure(own).expected for model, (own, _) in zip(models, alone, strict=True))
-    expected = np.bincount(codes, rows)
-    moments = ((events - expected) ** 2 - events).sum() / (expected**2).sum()
+    if guess is None:
+        rows = sum(m.exposure(own).expected for m, (own, _) in zip(models, alone, strict=True))
+        expected = np.bincount(codes, rows)
+        moments = ((events - expected) ** 2 - events).sum() / (expected**2).sum()
+        guess = np.r_[x, np.log(np.clip(moments, 1e-3, 2))]
     names = [name for model in models for name in (*model.names, "shape")]
-    guess = np.r_[x, np.log(np.clip(moments, 1e-3, 2))]
     y, point = maximise(evaluate, guess, [*names, "frailty variance"])
     return y, point, max(0.0, 2 * (point.loglik - plain.loglik))
 

@@ -149,6 +149,7 @@ class Likelihood:
         moments = self.moments(self.exposure(x))
         return Point(self.event_loglik(x) - moments[0, 0], self.observed - moments[0], moments)
 
+    @cached_property
     def maximum(self) -> tuple[Array, Point]:
         names = [*self.names, "shape"]
         if len(self.count) > _MANY_ROWS and self.n_events < len(self.count) / 8:

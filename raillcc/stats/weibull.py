@@ -120,7 +120,7 @@ def fit_weibull(
 def solve(
     model: Likelihood, clusters: Array | None = None, small_sample: bool = False
 ) -> WeibullFit:
-    x, point = model.maximum()
+    x, point = model.maximum
     covariance, df = np.linalg.inv(point.information), np.inf
     if clusters is not None:
         covariance, df = model.clustered(x, point, clusters, small_sample)

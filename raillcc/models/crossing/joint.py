@@ -150,11 +150,11 @@ def setting(log: Log, x: pd.DataFrame, kind: str | None, mgt: float | None) -> d
 
 def fit_joint(log: Log, x: pd.DataFrame | None = None) -> JointFit:
     """A lasting effect, unless the data clearly prefer another form. `x` has a row an asset."""
-    rows, x = work_rows(log), log.assets[[]] if x is None else x
-    lasting, fits = _fit(rows, x, LASTING), []
+    fitter = _Fitter(work_rows(log), log.assets[[]] if x is None else x)
+    lasting, fits = fitter.fit(LASTING), []
     for form in [*map(Form, FADES), Form(further="log"), Form(further="linear")]:
         with suppress(InputError):
-            fits.append(_fit(rows, x, form))
+            fits.append(fitter.fit(form))
     best = max([lasting, *fits], key=lambda fit: fit.loglik)
     best = best if 2 * (best.loglik - lasting.loglik) > _CLEAR else lasting
     alike = [fit for fit in fits if fit.form.fade < np.inf] if best.form.fade < np.inf else [best]
@@ -168,15 +168,32 @@ def fit_joint(log: Log, x: pd.DataFrame | None = None) -> JointFit:
     return replace(best, limits=(min(ends), max(ends)))
 
 
-def _fit(rows: pd.DataFrame, x: pd.DataFrame, form: Form) -> JointFit:
-    start, stop, asset = (rows[name].to_numpy() for name in ("start", "stop", "asset"))
-    work = form.terms(rows["done"].to_numpy(), rows["since"].to_numpy())
-    table, models = x.iloc[asset].reset_index(drop=True).assign(**work), {}
-    for kind, more in {"preventive": [], "corrective": list(work)}.items():
-        count = rows[kind].to_numpy(float)
-        names = [name for name in x if table[name][count > 0].nunique() > 1] + more
-        models[kind] = Likelihood(start, stop, count, count * np.log(stop), table, names)
-    y, point, _ = shared_maximum(list(models.values()), asset)
+class _Fitter:
+    """Fits one form after another. They share the preventive model, and each starts the next."""
+
+    def __init__(self, rows: pd.DataFrame, x: pd.DataFrame) -> None:
+        self.rows, self.x, self.table = rows, x, x.iloc[rows["asset"]].reset_index(drop=True)
+        self.preventive, self.guesses = self._model("preventive", {}), dict[int, Array]()
+
+    def fit(self, form: Form) -> JointFit:
+        work = form.terms(self.rows["done"].to_numpy(), self.rows["since"].to_numpy())
+        models = {"preventive": self.preventive, "corrective": self._model("corrective", work)}
+        asset, guess = self.rows["asset"].to_numpy(), self.guesses.get(len(work))
+        y, point, lr = shared_maximum(list(models.values()), asset, guess=guess)
+        if lr:
+            self.guesses[len(work)] = y
+        return JointFit(form, *_natural(models, y, point.information), point.loglik, self.x)
+
+    def _model(self, kind: str, work: dict[str, Array]) -> Likelihood:
+        start, stop, count = (self.rows[name].to_numpy(float) for name in ("start", "stop", kind))
+        names = [name for name in self.x if self.table[name][count > 0].nunique() > 1]
+        table = self.table.assign(**work)
+        return Likelihood(start, stop, count, count * np.log(stop), table, [*names, *work])
+
+
+def _natural(
+    models: dict[str, Likelihood], y: Array, information: Array
+) -> tuple[pd.Series, pd.DataFrame]:
     parts = np.split(y, np.cumsum([len(model.names) + 1 for model in models.values()]))
     turned = {k: model.turn(own) for (k, model), own in zip(models.items(), parts, strict=False)}
     params = pd.concat(
@@ -184,8 +201,8 @@ def _fit(rows: pd.DataFrame, x: pd.DataFrame, form: Form) -> JointFit:
         | {"both": pd.Series(parts[-1], ["ln_theta"][: len(parts[-1])])}
     )
     jacobian = block_diag(*(own for _, own in turned.values()), np.eye(len(parts[-1])))
-    cov = jacobian @ np.linalg.inv(point.information) @ jacobian.T
-    return JointFit(form, params, pd.DataFrame(cov, params.index, params.index), point.loglik, x)
+    cov = jacobian @ np.linalg.inv(information) @ jacobian.T
+    return params, pd.DataFrame(cov, params.index, params.index)
 
 
 @dataclass(frozen=True)

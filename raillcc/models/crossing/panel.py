@@ -86,7 +86,8 @@ def build_panel(
         order = np.argsort(changes, kind="stable")
         changes, tonnes = changes[order], traffic["traffic"].to_numpy()[order]
         cuts.append(changes)
-    keys = np.unique(np.concatenate(cuts))
+    keys = np.sort(np.concatenate(cuts))
+    keys = keys[np.diff(keys, prepend=-1) > 0]  # several times as fast as np.unique on integers
     asset, day = np.divmod(keys[:-1], width)
     own = days.holding(asset, day + 0.5)
     watched = (own >= 0) & (day < last[own])
@@ -200,7 +201,7 @@ def fitted_hazards(
             weight.sum() / panel.days.sum()
         )
         slopes = held | {name: np.average(panel.x[name], weights=weight) for name in free}
-        counts = COUNTS * (kind == "corrective")
+        counts = COUNTS if kind == "corrective" else []
         rows = [slopes | {"ln_shape": ageing}, {"ln_shape": fit.shape}, *({n: 1.0} for n in counts)]
         jacobian = pd.DataFrame(rows).reindex(columns=fit.params.index).fillna(0).to_numpy()
         vectors.append(np.r_[level + ageing, fit.shape, fit.coef.reindex(counts, fill_value=0)])

@@ -49,10 +49,11 @@ class Track:
         return self.bending_stiffness / self.spacing**3 * second @ moments
 
     @cached_property
-    def _flexibility(self) -> Callable[[tuple[bool, ...]], Array]:
-        """The inverse stiffness, by which sleepers bear. The same few sets keep coming up."""
+    def _flexibility(self) -> Callable[[tuple[tuple[bool, ...], ...]], Array]:
+        """The inverse stiffness for each row's bearing sleepers. The same few keep coming up."""
         beam, spring = self.beam, self.support_stiffness
-        return lru_cache(2000)(lambda bearing: np.linalg.inv(beam + spring * np.diag(bearing)))
+        one = lru_cache(2000)(lambda bearing: np.linalg.inv(beam + spring * np.diag(bearing)))
+        return lru_cache(8)(lambda rows: np.array([one(row) for row in rows]))
 
     def deflect(self, loads: Array, settlement: Array, guess: Array | None = None) -> Array:
         """Each sleeper's downward displacement, for each row of wheel `loads` plus the dead weight.
@@ -65,7 +66,7 @@ class Track:
         for _ in range(_MOST_GUESSES):
             bearing[~bearing.any(axis=1)] = True
             forces = loads + self.support_stiffness * bearing * settlement
-            flexibility = np.array([self._flexibility(tuple(row)) for row in bearing.tolist()])
+            flexibility = self._flexibility(tuple(map(tuple, bearing.tolist())))
             down = (flexibility @ forces[..., None])[..., 0]
             if (((down >= settlement) == bearing) | (np.abs(down - settlement) < 1e-12)).all():
                 return down
