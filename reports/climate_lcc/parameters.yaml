@@ -3,8 +3,16 @@ format: 1
 notebook: climate_lcc
 discount_rate: 0.04
 horizon_years: 30
-currency: SEK
+warming_degrees: []
 labour_cost_per_hour: 850.0
+failures: null
+assets: null
+weather: null
+projections: null
+start: null
+end: null
+gaps: []
+currency: SEK
 crew: 2.0
 equipment_cost_per_hour: 1000.0
 snow_equipment_cost_per_hour: 4000.0
@@ -13,12 +21,6 @@ snow_words:
 - snow
 - snö
 - sneeuw
-failures: null
-assets: null
-weather: null
-projections: null
-start: null
-end: null
 max_repair_minutes: 480.0
 drop_long_repairs: false
 assumed_repair_minutes: 60.0
@@ -31,7 +33,6 @@ cold_below: 5.0
 heat_above: 18.0
 freeze_thaw: false
 temperature_response: auto
-warming_degrees: []
 humidity_change: 0.0
 precipitation_change: 0.0
 adaptation_investment: 2000000.0
@@ -46,6 +47,7 @@ cut_range:
 - 1.3
 draws: 2048
 seed: 1
+credit: null
 columns: {}
 where: {}
 sheet: null

@@ -1,13 +1,21 @@
 # To repeat this run: raillcc run -f parameters.yaml -o DIR
 format: 1
 notebook: nowcasting
+horizon_minutes: 12000.0
+leave_out: []
+routes: {}
 failures: null
 assets: null
+weather: null
+covariates: []
+categories: []
 start: null
 end: null
-horizon_minutes: 12000.0
+gaps: []
+survivors_only: false
 backtest_from: null
-routes: {}
+cold_below: 5.0
+heat_above: 18.0
 trains_per_hour: 4.0
 longest_wait_minutes: 60.0
 assumed_repair_minutes: 60.0
@@ -19,6 +27,7 @@ wait_range:
 - 2.0
 draws: 4096
 seed: 1
+credit: null
 columns: {}
 where: {}
 sheet: null

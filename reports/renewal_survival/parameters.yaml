@@ -1,22 +1,22 @@
 # To repeat this run: raillcc run -f parameters.yaml -o DIR
 format: 1
 notebook: renewal_survival
+discount_rate: 0.04
+renewal_cost_per_km: 2600000.0
+traffic_growth: 0.0
+delayed_entry: true
 segments: null
 covariates: null
 categories: []
 later_lives: true
-delayed_entry: true
-discount_rate: 0.04
-renewal_cost_per_km: 2600000.0
 currency: SEK
 life_measure: null
-forecast_years: 30
-due_years: 5
-traffic_growth: 0.0
 candidate_charges:
 - 0.0
 - 0.002
 - 0.0052
+forecast_years: 30
+due_years: 5
 cost_range:
 - 0.8
 - 1.3
@@ -25,6 +25,7 @@ rate_range:
 - 1.5
 draws: 1024
 seed: 1
+credit: null
 columns: {}
 where: {}
 sheet: null
