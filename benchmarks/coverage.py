@@ -15,7 +15,7 @@ from scipy.special import ndtr
 from raillcc import stats
 from raillcc.models import climate, crossing, nowcast, plan, renewal
 from raillcc.models.crossing import paper as crossing_paper
-from raillcc.models.crossing.panel import COUNTS, Panel
+from raillcc.models.crossing.panel import COUNTS
 from raillcc.models.nowcast.paper import SCALE, SHAPE
 from raillcc.models.renewal import paper as renewal_paper
 from raillcc.records.event_log import DAY, YEAR, Clock, Log
@@ -190,41 +190,26 @@ def crossing_panel(seed: int) -> Covered:
     log, traffic = crossings.maintenance_log(seed)
     panel = crossing.build_panel(log, traffic, log.assets[["type: EV-60E", "often_inspected"]])
     fits = {kind: crossing.fit_model(panel, kind)[0] for kind in crossing_paper.KINDS}
-    true = {kind: _true_model(panel, kind, fit) for kind, fit in fits.items()}
-    covered = {
+    return {
         f"{kind}, {term}": holds(fit.summary().loc[term], crossing_paper.TABLE_5.loc[term, kind])
         for kind, fit in fits.items()
         for term in fit.summary().index.intersection(["ln traffic", *COUNTS, "shape"])
     }
+
+
+def priced_crossings(seed: int) -> Covered:
+    """600 unlike crossings, priced with the shared frailty"""
+    fitted = crossing.fit_joint(crossings.worked_log(seed, n=600)).hazards()
     prices, results = crossing_paper.prices(), []
-    for models, draws in ((fits, 512), (true, 2)):
-        hazards = replace(crossing.fitted_hazards(panel, models, 9, {}), held_after=5)
-        doubts = SURE, SURE, draws, seed
-        annuity = crossing.mix_study(hazards, prices, 0.04, 11, {"annuity": (1, None)}, *doubts)
-        life = crossing.life_study(hazards, prices, 0.04, 60, 1, *doubts)
+    for hazards, draws in ((fitted, 512), (crossings.true_hazards(), 2)):
+        held, doubts = replace(hazards, held_after=10), (SURE, SURE, draws, seed)
+        annuity = crossing.mix_study(held, prices, 0.04, 11, {"annuity": (1, None)}, *doubts)
+        life = crossing.life_study(held, prices, 0.04, 60, 1, *doubts)
         results.append(pd.concat([annuity.intervals(), life.intervals()]))
-    return covered | {
+    return {
         label: holds(results[0].loc[name], results[1].loc[name, "estimate"])
         for name, label in {"annuity": "the annuity", "life": "the economic life"}.items()
     }
-
-
-def _true_model(panel: Panel, kind: str, fit: stats.WeibullFit) -> stats.WeibullFit:
-    """The synthetic log's own coefficients. Its constant is set by the number of activities."""
-    table, rows = crossing_paper.TABLE_5[kind].dropna(), panel.rows
-    counts = rows["cumulative"] == 0, np.log(np.maximum(rows["cumulative"], 1))
-    x = panel.x.assign(**dict(zip(COUNTS, counts, strict=True)))
-    dates = {f"month {m}": (2014, m) for m in range(2, 13)}
-    dates |= {f"year {y}": (y, 1) for y in range(2015, 2019)}
-    season = pd.Series({name: crossings.season(*date) for name, date in dates.items()})
-    coef = pd.concat([table.filter(x.columns), season - crossings.season(2014, 1)])
-    predictor = sum(b * x[name].to_numpy() for name, b in coef.items())
-    expected = np.exp(predictor) @ (
-        rows["stop"] ** table["shape"] - rows["start"] ** table["shape"]
-    )
-    names = ["intercept", *coef.index, "ln_shape"]
-    params = pd.Series([np.log(table["events"] / expected), *coef, np.log(table["shape"])], names)
-    return replace(fit, params=params, cov=pd.DataFrame(0.0, names, names))
 
 
 def worked_crossings(seed: int) -> Covered:
@@ -271,7 +256,7 @@ def ageing_switches(seed: int) -> Covered:
 
 CASES = [
     *(like_switches, unlike_switches, five_factors, bad_days, segments, lives, few_clusters),
-    *(crossing_panel, worked_crossings, ageing_switches),
+    *(crossing_panel, worked_crossings, priced_crossings, ageing_switches),
 ]
 
 

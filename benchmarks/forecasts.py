@@ -47,7 +47,7 @@ def _scores(p: dict[str, Any]) -> pd.DataFrame:
     ours = nowcast.select(log, begin, minutes, x, daily)[0]
     variants = [nowcast.PLAIN, ours, replace(ours, half_life_months=12)]
     test = nowcast.backtest(log, begin, log.span, minutes, variants, x, daily)
-    test.rows["gradient boosting"] = _boosted(log, begin, minutes, x, daily)
+    test.registered.forecasts["gradient boosting"] = _boosted(log, begin, minutes, x, daily)
     return test.registered.scores().iloc[2:]
 
 

@@ -1,6 +1,8 @@
 """What a release offered, and what users stored with it, must keep working."""
 
+import inspect
 import json
+import pkgutil
 from importlib import import_module
 
 import pytest
@@ -22,6 +24,14 @@ FIRST = json.loads((RELEASED / "surface.json").read_text())
 def test_names():
     for module, names in (item for surface in SURFACES for item in surface["modules"].items()):
         assert [name for name in names if not hasattr(import_module(module), name)] == [], module
+
+
+def test_arguments():
+    """Each keeps its name and place, and any new one is optional."""
+    for path, names in json.loads((RELEASED / "arguments.json").read_text()).items():
+        now = list(inspect.signature(pkgutil.resolve_name(path)).parameters.values())
+        assert [each.name for each in now[: len(names)]] == names, path
+        assert all(each.default is not each.empty for each in now[len(names) :]), path
 
 
 def test_commands_and_flags():

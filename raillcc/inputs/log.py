@@ -49,11 +49,11 @@ def build_log(
     events.excuse(lambda times: minutes(times) < 0, "before `start`")
     events.excuse(lambda times: minutes(times) > span, "after `end`")
 
-    outside = (_FORERUNNER, "") if survivors_only and assets else (_OUTSIDE, _REUSED)
+    outside, why = (_FORERUNNER, "") if survivors_only and assets else (_OUTSIDE, _REUSED)
     dated = assets.rows.reindex(columns=["asset", "installed"]).dropna()["asset"] if assets else []
     register, unseen = _register(assets, clock, span) if assets else (None, set())
     if assets and register is not None:
-        events.drop(events.rows["asset"].isin(unseen), *outside)
+        events.drop(events.rows["asset"].isin(unseen), outside, cause=why)
         gone = events.rows["asset"].isin(assets.excluded_assets - set(register.index))
         events.drop(gone, "its asset was left out of the assets table")
         if survivors_only:
@@ -70,7 +70,7 @@ def build_log(
     fleet = _fleet(events, register, span)
     window = fleet.loc[events.rows["asset"], ["observed_from", "observed_to"]].to_numpy()
     time = events.rows["time"].to_numpy()
-    events.drop((time < window[:, 0]) | (time > window[:, 1]), *outside)
+    events.drop((time < window[:, 0]) | (time > window[:, 1]), outside, cause=why)
     events.require_rows()
 
     lost = tuple(_gap(entry, clock, span, fleet.index) for entry in gaps)
@@ -86,7 +86,7 @@ def build_log(
         events.rows = events.rows.assign(time=(time := time + instant * nudge))
         events.notes.append(f"{instant.sum():,} events at the very start were put just after it.")
     inside = "A gap should be a time in which nothing was recorded. Check `gaps`."
-    events.drop(~log.watched(log.codes, time, time), "within one of the `gaps`", inside)
+    events.drop(~log.watched(log.codes, time, time), "within one of the `gaps`", cause=inside)
     events.require_rows()
     rows = events.repeated(events.rows).sort_values(["time", "asset"], kind="stable")
     log = replace(log, events=rows.reset_index(drop=True))

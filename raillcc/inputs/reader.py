@@ -182,7 +182,9 @@ def _handle_repeats(table: Table, kind: Kind, reading: Reading) -> None:
     # the rows are nameless segments that merely look alike.
     if reading.duplicates == "drop" or kind.key or "asset" not in [f.name for f in kind.fields]:
         cause = "Do the files overlap? Or, with dates but no times, were they separate events?"
-        table.drop(repeated, "a duplicate of an earlier row", "" if kind is WEATHER else cause)
+        table.drop(
+            repeated, "a duplicate of an earlier row", cause="" if kind is WEATHER else cause
+        )
     elif repeated.any() and "asset" in table.rows:
         table.warn_of_repeats(table.rows.index[repeated])
     table.rows = table.rows.drop(columns="_rest")

@@ -64,9 +64,9 @@ class Table:
         index = self.rows.index[np.flatnonzero(mask)[:most]]
         return [f"{file}, row {row}" for file, row in index]
 
-    def drop(self, mask: Any, reason: str, cause: str = "") -> None:
+    def drop(self, mask: Any, reason: str, blank: bool = False, cause: str = "") -> None:
         """Leave out rows that are sound, but not wanted or, with a likely `cause`, not usable."""
-        self._remove(np.asarray(mask, bool), reason, self.places(mask), cause=cause)
+        self._remove(np.asarray(mask, bool), reason, self.places(mask), blank=blank, cause=cause)
 
     def drop_blank(self, name: str) -> None:
         cause = (
@@ -74,8 +74,7 @@ class Table:
             "in a CSV file, fill it down or give the workbook. If it is in another column, set "
             "`columns`."
         )
-        mask = self.rows[name].isna().to_numpy()
-        self._remove(mask, f"no {name}", self.places(mask), blank=True, cause=cause)
+        self.drop(self.rows[name].isna(), f"no {name}", blank=True, cause=cause)
 
     def reject(
         self, mask: Any, column: str, wanted: str, shown: Any = None, advice: str = ""

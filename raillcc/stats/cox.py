@@ -1,9 +1,9 @@
 """The Cox model on (start, stop] rows: Andersen and Gill's form, for recurrent events."""
 
-import warnings
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,9 @@ from raillcc.stats.partial import PartialLikelihood
 class CoxFit(Fit):
     """The hazard h0(t) exp(x'b). It predicts nothing beyond the last time watched: that is NaN.
 
+    `baseline` is the cumulative h0 at each event time, for covariates of zero. If a float cannot
+    hold that, as with a calendar year, it is for their means, and its name says so.
+
     `proportionality` has the score test, for each covariate and `global`ly, that b does not drift
     with time; time is on the Kaplan-Meier scale, as in R's cox.zph, and the test takes no account
     of clusters.
@@ -31,31 +34,15 @@ class CoxFit(Fit):
     coef: pd.Series
     cov: pd.DataFrame
     loglik: float
-    _model: PartialLikelihood
+    baseline: pd.Series
     proportionality: pd.DataFrame
     df: float = np.inf
     design: Design = field(default_factory=Design)
+    _model: Any = None  # the PartialLikelihood, which predictions need
 
     @property
     def se(self) -> pd.Series:
         return pd.Series(np.sqrt(np.diag(self.cov)), self.cov.index)
-
-    @property
-    def baseline(self) -> pd.Series:
-        """The cumulative h0 at each event time, for covariates of zero.
-
-        If a float cannot hold that, as with a calendar year, it is for their means, with a warning.
-        """
-        model, name = self._model, None
-        if abs(shift := float(self.coef @ model.centre)) > arrays.LARGEST_EXPONENT:
-            shift, name = 0.0, "at the covariates' means"
-            advice = "Use survival(times, at=...) or expected_count(times, at=...)."
-            warnings.warn(
-                f"Zero is too far from the data, so this baseline is {name}. {advice}", stacklevel=2
-            )
-        return pd.Series(
-            model.cumulative * np.exp(-shift), pd.Index(model.times, name="time"), name=name
-        )
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """Effects on the logarithm of the hazard."""
@@ -132,8 +119,16 @@ def fit_cox(
         pd.Series(b / model.spread, names),
         pd.DataFrame(model.covariance / np.outer(model.spread, model.spread), names, names),
         point.loglik,
-        model,
+        _baseline(model, float(b / model.spread @ model.centre)),
         model.proportionality(point.information, names),
         df,
         design,
+        model,
     )
+
+
+def _baseline(model: PartialLikelihood, shift: float) -> pd.Series:
+    times = pd.Index(model.times, name="time")
+    if abs(shift) > arrays.LARGEST_EXPONENT:
+        return pd.Series(model.cumulative, times, name="at the covariates' means")
+    return pd.Series(model.cumulative * np.exp(-shift), times)

@@ -55,7 +55,7 @@ def test_nothing_after_an_origin_changes_its_forecast(origin):
     first, second = (
         nowcast.backtest(
             log, begin, origin + 3 * DAY, 3 * DAY, [FULL], own, daily(weather, log)
-        ).rows
+        ).registered.forecasts
         for log, own, weather in [(LOG, X, MADE.weather), (other, x, frozen_from(2000))]
     )
     assert first["origin"].max() == approx(origin)

@@ -47,8 +47,7 @@ def test_categories(case):
 def test_a_baseline_survives_a_calendar_year(case):
     fit = stats.fit_cox(case("cox-baseline-year"), ["year_laid"])
     assert fit.survival(5, {"year_laid": 2018})["survival"].iloc[0] == approx(0.348, abs=5e-4)
-    with pytest.warns(UserWarning, match="means"):
-        assert (fit.baseline > 0).all()
+    assert (fit.baseline > 0).all() and "means" in fit.baseline.name
 
 
 def test_near_ties(case):

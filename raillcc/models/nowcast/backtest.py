@@ -123,7 +123,13 @@ def backtest(
         totals = totals.assign(spread=totals["model"].map(spreads)).drop(
             columns=["model", "variant"]
         )
-    return Backtest(rows, log.listed, totals, origins.possible)
+    of_register = _only(rows, log.listed[rows["asset"]]) if log.listed.any() else None
+    return Backtest(_only(rows, rows["count"] > 0), of_register, totals, origins.possible)
+
+
+def _only(rows: pd.DataFrame, kept: Array | pd.Series) -> pd.DataFrame:
+    """With no copy if all are kept: there may be millions."""
+    return rows if kept.all() else rows[kept]
 
 
 def choose(log: Log, before: float, minutes: float) -> tuple[Variant, Backtest]:

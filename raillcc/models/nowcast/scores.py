@@ -17,28 +17,24 @@ _FACTS = ["origin", "asset", "happened", "count"]
 
 @dataclass(frozen=True)
 class Backtest:
-    """`rows` has one for each window and asset, with a column for each forecast.
+    """`forecasts` has a row for each window and asset, with a column for each forecast.
 
     Its other columns are `origin`, `asset`, `happened`, and the asset's `count` of failures so far.
-    Scores are over the assets that had failed before, since the paper's quantity needs a last
-    failure; `registered` has those of the register instead, failed or not.
+    It holds the assets that had failed before, since the paper's quantity needs a last failure.
+    `of_register` has those of the register instead, failed or not.
     """
 
-    rows: pd.DataFrame
-    listed: Array | None = None
+    forecasts: pd.DataFrame
+    of_register: pd.DataFrame | None = None
     totals: pd.DataFrame = field(default_factory=pd.DataFrame)
     possible: int = 0  # the windows that there were, of which `windows` were scored
 
     @cached_property
-    def forecasts(self) -> pd.DataFrame:
-        return self.rows if self.listed is None else self._only(self.rows["count"] > 0)
-
-    @cached_property
     def registered(self) -> "Backtest":
         """With no register, an asset is known only once it has failed."""
-        if self.listed is None or not self.listed.any():
+        if self.of_register is None:
             return self
-        return Backtest(self._only(self.listed[self.rows["asset"]]), possible=self.possible)
+        return Backtest(self.of_register, possible=self.possible)
 
     @property
     def windows(self) -> int:
@@ -85,9 +81,6 @@ class Backtest:
 
     def calibration(self, name: str) -> pd.DataFrame:
         return stats.calibration(*(self.forecasts[n].to_numpy() for n in (name, "happened")))
-
-    def _only(self, kept: Array | pd.Series) -> pd.DataFrame:
-        return self.rows if kept.all() else self.rows[kept]
 
     def _caught(self, score: Array) -> float:
         """Assets that tie at the line share the places that are left."""
