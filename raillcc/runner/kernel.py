@@ -92,6 +92,7 @@ def _manager(folder: Path, draft: Path, scratch: Path) -> type[AsyncKernelManage
     environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
     environment |= {stored.FOLDER_VARIABLE: str(draft), "IPYTHONDIR": str(scratch)}
     environment |= {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    environment |= {"PYDEVD_DISABLE_FILE_VALIDATION": "1"}  # or ipykernel 6.17 prints a warning
     command = [sys.executable, "-c", _LAUNCH, "-f", "{connection_file}"]
     command += ["--log-level=ERROR", "--HistoryManager.enabled=False"]
     socket = str(scratch / "k")
