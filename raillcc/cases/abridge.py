@@ -30,8 +30,9 @@ class Abridgement:
         notebook.cells[0].source = self.opening
         for path in (path for path in folder.glob("*/*.*") if path.stem in omitted):
             path.unlink()
-        for path in folder.glob("tables/*.csv") if self.rows else ():
-            _cut(path, self.rows or 0)
+        if self.rows:
+            for path in folder.glob("tables/*.csv"):
+                _cut(path, self.rows)
         figures = 0
         for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
             ours = output.get("metadata", {}).get("raillcc", {})

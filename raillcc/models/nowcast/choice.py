@@ -13,6 +13,7 @@ from raillcc.models.nowcast.backtest import Origins
 from raillcc.models.nowcast.days import Daily
 from raillcc.models.nowcast.forecast import OPTIONAL, Variant
 from raillcc.models.nowcast.scores import FEWEST_HITS, losses, mean_gain
+from raillcc.models.support import require_origin
 from raillcc.records.event_log import DAY, Log
 
 FACTORS = ("age", "frailty", "fading", *OPTIONAL)
@@ -35,9 +36,7 @@ def select(
     Short-lived factors are tried a day ahead, where they show, and the others at the horizon.
     Any covariates are always kept. The table has each factor's relative `gain`, `se` and `kept`.
     """
-    if not 0 < before < log.span:
-        first, last = log.clock.label(0), log.clock.label(log.span)
-        raise InputError(f"`backtest_from` must lie between {first} and {last}.")
+    require_origin(log, before)
     for name in (name for name in leave_out if name not in FACTORS):
         raise InputError(f"`leave_out`: there is no factor {name!r}. {suggestion(name, FACTORS)}")
     wanted = {name: name not in leave_out for name in FACTORS}

@@ -5,6 +5,7 @@ import pandas as pd
 
 from raillcc.errors import InputError
 from raillcc.models.plan.outlook import Fleet
+from raillcc.models.support import require_origin
 from raillcc.records.event_log import YEAR, Log
 from raillcc.stats.arrays import Array
 
@@ -20,12 +21,10 @@ def backtest(
 
     The first table has the later `failures`, the share of them `caught`, and the model's `lead`
     over each rule with its `se`; assets that were not watched afterwards are `left_out`. The
-    second has the share caught at each share of the size. Both
-    are empty if too little had happened by then to fit the model.
+    second has the share caught at each share of the size. Both are empty if too little had
+    happened by then to fit the model.
     """
-    if not 0 < origin < log.span:
-        first, last = log.clock.label(0), log.clock.label(log.span)
-        raise InputError(f"`backtest_from` must lie between {first} and {last}.")
+    require_origin(log, origin)
     try:
         fleet = Fleet(log, x, origin)
     except InputError:
