@@ -5,7 +5,7 @@ RANGE := $(shell sed -n 's/^requires-python = "\(.*\)".*/\1/p' pyproject.toml)
 
 EXTERNAL := $(or $(RAILLCC_EXTERNAL_DATA),../shared)/data
 
-.PHONY: reports cases test lint lab bench
+.PHONY: reports cases test test-slow lint lab bench
 
 reports: $(READY)
 	$(BIN)/raillcc run -o reports
@@ -17,7 +17,10 @@ cases: $(READY)
 	  $(BIN)/raillcc case $$name --data downloads --rows 1000 || exit; done
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal -m 'not slow'
+
+test-slow: $(READY)
+	$(BIN)/pytest -n 2 --dist worksteal -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -4,7 +4,7 @@ name: raillcc
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11,<3.15
+  - python=3.13  # Binder does not read a range
   - pip
   - pip:
       - --constraint constraints.txt

@@ -7,15 +7,17 @@ import sys
 # One BLAS thread for everyone, as under `raillcc run`, so that ratios compare like with like.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
-from benchmarks import coverage, estimators, forecasts, reports
+from benchmarks import coverage, estimators, forecasts, reports, truths
 
 PARTS = {
     "estimators": estimators.against_peers,
     "scaling": estimators.scaling,
     "notebooks": reports.against_empty_notebooks,
+    "sweeps": reports.sweeps,
     "logs": reports.large_logs,
     "fleets": reports.large_fleets,
-    "forecasts": forecasts.against_boosting,
+    "forecasts": forecasts.scoreboard,
+    "truths": truths.table,
     "coverage": coverage.table,
 }
 

@@ -15,6 +15,7 @@ from scipy.special import ndtr
 from raillcc import stats
 from raillcc.models import climate, crossing, nowcast, plan, renewal
 from raillcc.models.crossing import paper as crossing_paper
+from raillcc.models.crossing.joint import LASTING, fit_given
 from raillcc.models.crossing.panel import COUNTS
 from raillcc.models.nowcast.paper import SCALE, SHAPE
 from raillcc.models.renewal import paper as renewal_paper
@@ -102,7 +103,8 @@ def bad_days(seed: int) -> Covered:
     uplift = shifter.uplift(climate.plain_changes([2], 0, 0, 7, 19))
     budget = climate.Budget(cells.table, climate.Rates(), 0.04, 7, uplift.gamma)
     doubts = cells.covariance(), cells.span_hours, climate.Measure(0, 0, 0, []), SURE, SURE
-    limits = climate.budget_study(budget, uplift, *doubts, 512, seed).intervals()
+    missed = climate.backtest(log, 0.05)[0].further_variance
+    limits = climate.budget_study(budget, uplift, *doubts, 512, seed, missed).intervals()
     steady = cells.table.assign(model="Poisson", shape=1, scale_hours=24 / daily.mean(), t0_hours=0)
     true, gamma = replace(budget, cells=steady), rate(t[0, 1:] + 2).mean() / daily.mean() - 1
     curve = climate.temperature_curve(exposure, fit, np.array([-2.0]))
@@ -136,7 +138,12 @@ def segments(seed: int) -> Covered:
     while (due := when < 10).any():
         renewed += today["length_km"] @ due
         when += scale * rng.weibull(true.shape, len(x))
-    forecast = renewal.renewal_forecast(network, 10, 0, 512, seed).loc["all"]
+    dated = lives.assign(watched_from=1999.0)
+    misses = (
+        renewal.year_variance(renewal.renewals_by_year(dated, x, network.model)),
+        renewal.backtest(dated, x, 10)[0].further_variance,
+    )
+    forecast = renewal.renewal_forecast(network, 10, 0, 512, seed, *misses).loc["all"]
     residuals = renewal.cox_snell(replace(fit, params=_true_params(fit, true)), rows)
     return {
         "elasticity": holds(fit.summary(form="life").loc[renewal.TRAFFIC], true.elasticity),
@@ -198,8 +205,10 @@ def crossing_panel(seed: int) -> Covered:
 
 
 def priced_crossings(seed: int) -> Covered:
-    """600 unlike crossings, priced with the shared frailty"""
-    fitted = crossing.fit_joint(crossings.worked_log(seed, n=600)).hazards()
+    """600 unlike crossings, priced with the effect from comparing each with itself"""
+    log = crossings.worked_log(seed, n=600)
+    within = crossing.fit_within(log)
+    fitted = fit_given(log, None, within.form or LASTING, within.fit.coef, within.fit.cov).hazards()
     prices, results = crossing_paper.prices(), []
     for hazards, draws in ((fitted, 512), (crossings.true_hazards(), 2)):
         held, doubts = replace(hazards, held_after=10), (SURE, SURE, draws, seed)
@@ -215,43 +224,48 @@ def priced_crossings(seed: int) -> Covered:
 def worked_crossings(seed: int) -> Covered:
     """600 unlike crossings over 10 years, about 1,400 activities"""
     cases = {"lasting": (0.5, np.inf), "absent": (1.0, np.inf), "fading": (0.2, 2.0)}
-    return {
-        f"preventive work's effect, {name}": holds(
-            crossing.fit_joint(crossings.worked_log(seed, effect, n=600, fade=fade)).effect, effect
-        )
-        for name, (effect, fade) in cases.items()
-    }
+    covered = {}
+    for name, (effect, fade) in cases.items():
+        log = crossings.worked_log(seed, effect, n=600, fade=fade)
+        covered[f"work's effect, {name}"] = holds(crossing.fit_within(log).effect.limits(), effect)
+    return covered
 
 
 def five_factors(seed: int) -> Covered:
     """200 switches with covariates, weather and bursts, about 3,400 failures"""
     made, minutes = network.network(seed), 12_000
     daily = nowcast.Daily.of(made.log, made.weather, climate.Terms())
-    variant = nowcast.Variant(
-        covariates=True, weekday=True, weather=True, bursts=True, network=True
-    )
-    model = nowcast.Forecaster(made.log, x=made.x, weather=daily)
-    table, shared = model.table(minutes, variant), model.fleet_spread(minutes, variant)
+    cast = nowcast.Nowcast(made.log, minutes, None, made.x, daily)
+    table, shared = cast.table(), cast.rule.variance
     routes = {name: [name] for name in table.index[::10]}
     route = nowcast.route_risks(table, switches.ROUTES, 512, seed, shared)
     return {
         "an asset's probability": holds(table[::10], made.true_risks(routes, minutes)),
         "a route's risk": holds(route, made.true_risks(switches.ROUTES, minutes)[route.index]),
+        "a window's failures": cast.totals.held.mean(),
     }
 
 
 def ageing_switches(seed: int) -> Covered:
     """800 switches that wear out, about 2,500 failures"""
     (log, x), years = switches.ageing_fleet(seed), 10
-    fleet = plan.Fleet(log, x, reset=0)
-    prices = plan.Prices(300_000, 2e6 * fleet.assets["size"].to_numpy(), 0.04)
+    planner = plan.Planner(log, x, 300_000, 2e6 * log.assets["size"], 0.04, reset=0)
+    fleet, past = planner.fleet(), planner.past_plans(1e7, years)
+    prices = planner.prices(fleet)
     chosen = plan.choose(fleet.outlook.savings(prices, years), prices.renewal, 1e7, gap=1)
-    drawn = plan.drawn_savings(fleet, prices, chosen.year, years, 0, SURE, 400, seed)
+    missed = past.corrected.further_variance
+    drawn = plan.draw(fleet, prices, chosen.year, years, 0, SURE, 400, seed, SURE, missed)
     rate = (fleet.assets["level"] * fleet.assets["frailty"]).to_numpy()
     true = plan.Outlook(fleet.outlook.age, rate, rate, switches.AGEING)
     saving = chosen.each(true.savings(prices, years, fleet.outlook.policy(prices, years))).sum()
-    low, high = np.quantile(drawn.sum(axis=1), [0.025, 0.975])
-    return {"a renewal plan's saving": low <= saving <= high}
+    by_year = true.savings(prices, 2, fleet.outlook.policy(prices, 2))[chosen.year == 1].sum(axis=0)
+    low, high = np.quantile(drawn.savings.sum(axis=1), [0.025, 0.975])
+    least, most = np.quantile(drawn.first_year_gain, [0.025, 0.975])
+    return {
+        "a renewal plan's saving": low <= saving <= high,
+        "its first year's gain": least <= by_year[0] - by_year[1] <= most,
+        "a past plan's failures": past.corrected.held.mean(),
+    }
 
 
 CASES = [

@@ -1,80 +1,28 @@
-"""The nowcast beside scikit-learn's gradient boosting, in the backtests of the public cases."""
+"""A scoreboard of failure forecasts: the nowcast beside three rivals, on the same windows."""
 
-import os
 from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
-from raillcc import inputs
-from raillcc.cases.case import case_names, find_case
-from raillcc.cases.jobs import plan_case
-from raillcc.models import climate, nowcast
+from benchmarks import public_logs
+from raillcc.models import nowcast
 from raillcc.models.nowcast.backtest import Origins
-from raillcc.records.event_log import DAY, YEAR, Log
+from raillcc.records.event_log import DAY, MONTH, YEAR
 
-DATA = Path(os.environ.get("RAILLCC_EXTERNAL_DATA", "../shared"), "data")
-
-
-def against_boosting() -> Iterator[list[str]]:
-    yield ["Case", "Forecast", "Mean", "AUC", "Log loss"]
-    for name in case_names():
-        jobs = plan_case(find_case(name), DATA if DATA.is_dir() else Path("downloads"), {}, Path())[
-            0
-        ]
-        for job in (job for job in jobs if job.notebook.name == "nowcasting"):
-            for label, row in _scores(job.parameters).iterrows():
-                mean, loss = f"{row['mean']:.2%}", f"{row['log_loss']:.5f}"
-                yield [name, str(label), mean, f"{row['auc']:.3f}", loss]
-                name = ""
+_HALF_LIVES = (7 * DAY, MONTH, 3 * MONTH, YEAR, 3 * YEAR)
+_GROWTH = 1.08  # the rivals are refitted as often as the nowcast
 
 
-def _scores(p: dict[str, Any]) -> pd.DataFrame:
-    paths = {name: p[name] for name in ("failures", "assets", "weather")}
-    tables = inputs.read_tables(inputs.Reading.of(p), **paths)
-    register, minutes = tables.get("assets"), p["horizon_minutes"]
-    log = inputs.build_log(
-        tables["failures"], register, p["start"], p["end"], (), p["survivors_only"]
-    )
-    x, daily = inputs.build_terms(log, register, p["covariates"]), None
-    if p["weather"]:
-        daily = nowcast.Daily.of(log, inputs.build_weather(tables["weather"], log), climate.Terms())
-    begin = inputs.moment_minutes(p["backtest_from"], "", log.clock)
-    ours = nowcast.select(log, begin, minutes, x, daily)[0]
-    variants = [nowcast.PLAIN, ours, replace(ours, half_life_months=12)]
-    test = nowcast.backtest(log, begin, log.span, minutes, variants, x, daily)
-    test.registered.forecasts["gradient boosting"] = _boosted(log, begin, minutes, x, daily)
-    return test.registered.scores().iloc[2:]
-
-
-def _boosted(
-    log: Log, begin: float, minutes: float, x: pd.DataFrame, daily: nowcast.Daily | None
-) -> np.ndarray:
-    """Refitted yearly, on what the nowcast knows: the register, the history and yesterday."""
-    origins = Origins(log, begin - minutes * ((begin - YEAR) // minutes), log.span, minutes)
-    rows, record = origins.outcomes(), origins.record
-    asset, now, count = (rows[name].to_numpy() for name in ("asset", "origin", "count"))
-    day, watched = (now // DAY).astype(int), now - log.assets["observed_from"].to_numpy()[asset]
-    features = {
-        "age": now - log.assets["installed"].to_numpy()[asset],
-        "count": count,
-        "rate": count / (watched + YEAR),
-        "since": now - record.last(asset, count, record.time, np.nan),
-        "lately": record.faded(asset, now, YEAR),
-        "weekday": day % 7,
-        "network": np.diff(np.searchsorted(log.events["time"], [now - DAY, now]), axis=0)[0],
-    }
-    features |= {
-        name: values[0, day - 1] for name, values in (daily.terms if daily else {}).items()
-    }
-    table = np.column_stack([*features.values(), x.to_numpy()[asset]])
-    forecast, year = np.zeros(len(rows)), (now - begin + 1) // YEAR
-    for each in np.unique(year[year >= 0]):
-        model = HistGradientBoostingClassifier(
+def learners() -> dict[str, Any]:
+    return {
+        "Logistic": make_pipeline(StandardScaler(), LogisticRegression(C=0.05, max_iter=1000)),
+        "Boosting": HistGradientBoostingClassifier(
             learning_rate=0.05,
             max_iter=150,
             max_depth=4,
@@ -82,7 +30,72 @@ def _boosted(
             l2_regularization=10,
             early_stopping=False,
             random_state=1,
-        )
-        model.fit(table[year < each], rows["happened"][year < each])
-        forecast[year == each] = model.predict_proba(table[year == each])[:, 1]
-    return forecast[year >= 0]
+        ),
+    }
+
+
+def scoreboard() -> Iterator[list[str]]:
+    """Each rival's log loss has our lead over it, and that lead's standard error, in % of ours."""
+    rivals = [nowcast.SMOOTHED, *learners()]
+    head = ["Log", "Forecasts", "Ours", "Smoothed count", *learners()]
+    yield [*head, "Expected / actual", "Band held", "AUC", "Within windows", "Counting's"]
+    for file in public_logs.FILES:
+        cast = public_logs.run(file, public_logs.data_folder())
+        own = public_logs.scored(cast)
+        test = nowcast.Backtest(own.forecasts.merge(_learnt(cast), "left", ["origin", "asset"]))
+        scores = test.against_counting()
+        ours = scores.loc[nowcast.OURS]
+        row = [file.stem, f"{len(test.forecasts):,}", f"{ours['log_loss']:#.4g}"]
+        for rival in rivals:
+            lead, se = 100 * np.array(test.log_loss_lead(nowcast.OURS, rival)) / ours["log_loss"]
+            cell = f"{scores.loc[rival, 'log_loss']:#.4g} ({lead:+.2f} ± {se:.2f})"
+            row.append(f"**{cell}**".replace("-", "−") if lead < 0 else cell)
+        ranking = ours["auc"], ours["auc_within"], scores.loc[nowcast.COUNTING, "auc_within"]
+        totals = f"{cast.totals.ratio:.2f}", f"{100 * cast.totals.held.mean():.0f} %"
+        yield [*row, *totals, *(f"{auc:.3f}" for auc in ranking)]
+
+
+def _learnt(cast: nowcast.Nowcast) -> pd.DataFrame:
+    """Each learner's forecasts from the backtest on, trained on the windows that were over."""
+    earlier = cast.minutes * (0.85 * cast.begin // cast.minutes)
+    origins = Origins(cast.log, cast.begin - earlier, cast.log.span, cast.minutes)
+    rows = origins.outcomes()
+    # The two grids of origins differ by rounding.
+    place = ((rows["origin"] - cast.begin) / cast.minutes).round()
+    rows["origin"] = cast.begin + cast.minutes * place
+    features, refit = _features(cast, rows), cast.begin
+    while (due := rows["origin"].between(refit, _GROWTH * refit, "left")).any():
+        past = rows["origin"] + cast.minutes <= refit + 1
+        for name, learner in learners().items():
+            learner.fit(features[past], rows["happened"][past])
+            rows.loc[due, name] = learner.predict_proba(features[due])[:, 1]
+        refit = rows["origin"][rows["origin"] >= _GROWTH * refit].min()
+    return rows[["origin", "asset", *learners()]]
+
+
+def _features(cast: nowcast.Nowcast, rows: pd.DataFrame) -> np.ndarray:
+    """What the nowcast knows: each asset's record, the fleet's, the calendar and the register."""
+    log, record, minutes = cast.log, cast.model.record, cast.minutes
+    asset, now, count = (rows[name].to_numpy() for name in ("asset", "origin", "count"))
+    watched = now - log.assets["observed_from"].to_numpy()[asset]
+    last = record.last(asset, count, record.time, np.nan)
+    features = [
+        np.log((count + 0.5) / (watched + MONTH)),
+        np.log1p(np.fmin(now - last, watched) / DAY),
+    ]
+    for half_life in _HALF_LIVES:
+        exposure = half_life * -np.expm1(-np.log(2) * (watched + DAY) / half_life)
+        rate = (record.faded(asset, now, half_life) + 0.3) / exposure
+        features += [np.log(rate), np.log(pd.Series(rate).groupby(now).transform("mean"))]
+    for back in (1, 2):
+        before = record.count(asset, np.maximum(now - back * minutes, 0))
+        features.append(np.log1p(count - before))
+    angle = 2 * np.pi * (now + minutes / 2) / YEAR
+    features += [np.sin(angle), np.cos(angle)] if minutes < YEAR else []
+    day = (now // DAY).astype(int)
+    features += [day % 7 == weekday for weekday in range(7)] if minutes < 7 * DAY else []
+    for values in cast.model.weather.terms.values() if cast.model.weather else ():
+        features.append(np.nan_to_num(values[0, day - 1]))
+    if cast.variant.age:
+        features.append(np.log1p((now - log.assets["installed"].to_numpy()[asset]) / YEAR))
+    return np.column_stack([*features, cast.model.x.to_numpy()[asset]])

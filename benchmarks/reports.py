@@ -17,11 +17,8 @@ from raillcc.parameters.notebook import bundled_names, find
 from raillcc.synthetic import switches
 
 # What a notebook's helpers import only when they are called. The empty notebook imports it too.
-_LATER = {
-    "nowcasting": "scipy.stats, statsmodels.stats.proportion",
-    "renewal_plan": "scipy.optimize",
-    "renewal_survival": "scipy.stats, lifelines",
-}
+_LATER = {"nowcasting": "scipy.stats, statsmodels.stats.proportion"}
+_GRID = "discount_rate: [0.02, 0.03, 0.04, 0.05]\nhorizon_years: [25, 30, 40]\n"
 
 
 def command(*words: object) -> tuple[float, float]:
@@ -45,12 +42,7 @@ def against_empty_notebooks() -> Iterator[list[str]]:
     yield ["Notebook", "Seconds", "With only its imports", "Ratio", "Peak MB"]
     with tempfile.TemporaryDirectory() as folder:
         for name in bundled_names():
-            notebook, empty = nbformat.read(find(name).path, 4), Path(folder, "empty.ipynb")
-            last = nbformat.v4.new_code_cell(
-                f"import {_LATER.get(name, 'scipy.stats')}\nreport.finish()"
-            )
-            notebook.cells = [next(c for c in notebook.cells if c.cell_type == "code"), last]
-            nbformat.write(notebook, empty)
+            empty = _write_imports_only(name, Path(folder, "empty.ipynb"))
             # In turn, since a shared machine's speed drifts.
             outputs = Path(folder, name), Path(folder, "empty")
             rounds = [
@@ -62,6 +54,23 @@ def against_empty_notebooks() -> Iterator[list[str]]:
             ]
             (seconds, peak), (least, _) = map(min, zip(*rounds, strict=True))
             yield [name, f"{seconds:.1f}", f"{least:.1f}", f"{seconds / least:.1f}", f"{peak:,.0f}"]
+
+
+def sweeps() -> Iterator[list[str]]:
+    yield ["12 sets of `climate_lcc`", "Seconds", "Times as fast", "MB written"]
+    with tempfile.TemporaryDirectory() as folder:
+        grid = Path(folder, "grid.yaml")
+        grid.write_text(_GRID)
+        full_seconds = 0.0
+        tables = []
+        for label, flags in {"Full reports": [], "`--results-only`": ["--results-only"]}.items():
+            output = Path(folder, str(len(flags)))
+            seconds = command("sweep", "climate_lcc", "--grid", grid, "-o", output, *flags)[0]
+            full_seconds = full_seconds or seconds
+            megabytes = sum(path.stat().st_size for path in output.rglob("*.*")) / 1e6
+            tables.append(pd.read_csv(output / "sweep.csv").drop(columns="report"))
+            yield [label, f"{seconds:.0f}", f"{full_seconds / seconds:.1f}", f"{megabytes:.1f}"]
+        pd.testing.assert_frame_equal(*tables, check_exact=True)
 
 
 def large_logs() -> Iterator[list[str]]:
@@ -108,6 +117,17 @@ def large_fleets() -> Iterator[list[str]]:
             least = command("run", name, "-o", folder)[0]
             seconds, peak = command("run", name, "-o", folder, *pairs)
             yield [f"`{name}`: {label}", f"{seconds:.0f}", f"{seconds / least:.1f}", f"{peak:,.0f}"]
+
+
+def _write_imports_only(name: str, path: Path) -> Path:
+    notebook = nbformat.read(find(name).path, 4)
+    setup, *others = (cell for cell in notebook.cells if cell.cell_type == "code")
+    lines = [line for cell in others for line in cell.source.splitlines()]
+    imports = [line for line in lines if line.startswith(("from ", "import "))]
+    last = [*imports, f"import {_LATER.get(name, 'scipy.stats')}", "report.finish()"]
+    notebook.cells = [setup, nbformat.v4.new_code_cell("\n".join(last))]
+    nbformat.write(notebook, path)
+    return path
 
 
 def _write_fleet(folder: Path, n: int) -> dict[str, object]:

@@ -6,6 +6,7 @@ Each command imports what it needs when it runs, so that the light ones start at
 import json
 import signal
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -23,6 +24,9 @@ _files = click.option(
 )
 _workers = click.option(
     "-j", "--jobs", "workers", type=click.IntRange(1, 64), help="Runs at once. Default: one a core."
+)
+_results_only = click.option(
+    "--results-only", is_flag=True, help="Write the results and tables, and no figure or page."
 )
 
 
@@ -62,12 +66,14 @@ def params(notebook: str) -> None:
 @_files
 @_output
 @_workers
+@_results_only
 def run(
     notebooks: tuple[str, ...],
     pairs: tuple[tuple[str, str], ...],
     files: tuple[Path, ...],
     output: Path,
     workers: int | None,
+    results_only: bool = False,
 ) -> None:
     """Run notebooks, by name or path, and write their reports. With none named, run them all.
 
@@ -77,9 +83,14 @@ def run(
     from raillcc.runner.pool import default_workers
     from raillcc.runner.run import run as run_all
 
-    jobs = plan(notebooks, pairs, files, output)
+    jobs = [
+        replace(job, results_only=results_only) for job in plan(notebooks, pairs, files, output)
+    ]
     status = run_all(jobs, output, workers or default_workers())
-    if not status:
+    if not status and results_only:
+        for job in jobs:
+            click.echo(f"Wrote {output / job.folder.name / 'results.json'}")
+    elif not status:
         briefs = [output / job.folder.name / "brief.html" for job in jobs if job.has_data]
         for page in briefs or [output / "index.html"]:
             click.echo(f"Open {page}")
@@ -141,6 +152,7 @@ def check(
     """Show how a table is understood, and list its problems by row.
 
     The parameters that say how to read a file, such as columns and date_order, apply here too.
+    With -p assets REGISTER, a log is also joined to that register.
     """
     from raillcc.inputs.check import check as check_table
     from raillcc.runner.job import gather, reading_parameters
@@ -158,6 +170,7 @@ def check(
 @click.option("-o", "--output", type=Path, default="sweep", metavar="DIR", help="Default: sweep.")
 @_workers
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@_results_only
 def sweep(
     notebook: str,
     grid: Path,
@@ -166,6 +179,7 @@ def sweep(
     output: Path,
     workers: int | None,
     scheduler: str | None,
+    results_only: bool = False,
 ) -> None:
     """Run a notebook for each set of parameters in a grid, and compare the results.
 
@@ -178,6 +192,7 @@ def sweep(
     from raillcc.sweeps.sweep import sweep as run_all
 
     jobs = plan_sweep(find(notebook), grid, gather(pairs, files), output)
+    jobs = [replace(job, results_only=results_only) for job in jobs]
     status = run_all(jobs, output, workers or default_workers(), scheduler)
     click.echo(f"Open {output / 'index.html'}")
     sys.exit(status)

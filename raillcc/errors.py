@@ -1,7 +1,8 @@
-"""The one error that users are expected to meet, and help with wording it."""
+"""The one error that users are expected to meet, their warnings, and help with wording both."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Self
 
 
 class InputError(ValueError):
@@ -10,6 +11,28 @@ class InputError(ValueError):
     def _render_traceback_(self) -> list[str]:
         """Show the message alone in Jupyter: our call stack is of no use to the reader."""
         return [f"InputError: {self}"]
+
+
+class DataWarning(UserWarning):
+    """Data that can be used, but perhaps not as their owner meant."""
+
+
+class Notice(str):
+    """A warning to whoever set the run up, which also bears on the decision.
+
+    `plain` says it to the reader of the brief, who has not seen the parameters.
+    """
+
+    plain: str
+
+    def __new__(cls, text: str, plain: str = "") -> Self:
+        notice = super().__new__(cls, text)
+        notice.plain = plain or text
+        return notice
+
+    @classmethod
+    def with_remedy(cls, finding: str, remedy: str) -> Self:
+        return cls(f"{finding} {remedy}".strip(), finding)
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:

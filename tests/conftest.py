@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import quickly
 from filelock import FileLock
 from hypothesis import settings
 from support import Built, raillcc
@@ -17,6 +18,15 @@ from raillcc import inputs
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
+
+SLOW_FIXTURES = {"drawn", "built_case", "browser", "cluster"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
@@ -43,33 +53,63 @@ def reference(external):
 
 @pytest.fixture(scope="session")
 def once(tmp_path_factory):
-    """Run a command once, however many tests read its folder."""
+    """Make a folder of reports once, however many tests read it. No library may warn."""
     root = tmp_path_factory.getbasetemp()
     root = root.parent if os.environ.get("PYTEST_XDIST_WORKER") else root
 
-    def run(*words):
-        output = root / f"{words[1]}-{hashlib.sha256(repr(words).encode()).hexdigest()[:8]}"
+    def folder(make, name, *arguments):
+        key = repr((make.__name__, arguments)).encode()
+        output = root / f"{name}-{hashlib.sha256(key).hexdigest()[:8]}"
         with FileLock(f"{output}.lock"):
-            if not (output / "index.html").exists():
-                done = raillcc(*words, "-o", output, cwd=root)
-                assert done.returncode == 0, done.stderr
+            if not (finished := Path(f"{output}.done")).exists():
+                make(name, *arguments, output)
+                finished.touch()
+        assert [log.read_text() for log in output.glob("*/warnings.log")] == []
         return output
 
-    return run
+    return folder
+
+
+def run_command(name, pairs, output):
+    words = [word for pair in pairs for word in ("-p", *pair)]
+    done = raillcc("run", name, *words, "-o", output, cwd=output.parent)
+    assert done.returncode == 0, done.stderr
+
+
+def case_command(name, data, output):
+    done = raillcc("case", name, "--data", data, "-o", output, cwd=output.parent)
+    assert done.returncode == 0, done.stderr
+
+
+def reports_by(make, once):
+    def report(name, **parameters):
+        pairs = [(parameter, str(value)) for parameter, value in parameters.items()]
+        return Built(once(make, name, pairs) / name)
+
+    return report
 
 
 @pytest.fixture(scope="session")
-def built(once):
-    def build(name, **parameters):
-        pairs = [word for pair in parameters.items() for word in ("-p", *pair)]
-        return Built(once("run", name, *pairs) / name)
+def drawn(once):
+    """A whole report, made by the command."""
+    return reports_by(run_command, once)
 
-    return build
+
+@pytest.fixture(scope="session")
+def solved(once):
+    """A report's results, tables and generated text, with no figures."""
+    return reports_by(quickly.run, once)
+
+
+@pytest.fixture(params=["solved", pytest.param("drawn", marks=pytest.mark.slow)])
+def built(request):
+    """Either, so that a test is quick, and is also made on the whole report among the slow ones."""
+    return request.getfixturevalue(request.param)
 
 
 @pytest.fixture(scope="session")
 def built_case(once, external):
-    return lambda case, name: Built(once("case", case, "--data", external / "data") / name)
+    return lambda case, name: Built(once(case_command, case, external / "data") / name)
 
 
 @pytest.fixture(scope="session")

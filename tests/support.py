@@ -6,13 +6,14 @@ import re
 import subprocess
 import sys
 import time
+from functools import cached_property
 from pathlib import Path
 
 import nbformat
 import pandas as pd
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from raillcc.parameters.notebook import bundled_names
+from raillcc.parameters.notebook import bundled_names, find
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = bundled_names()
@@ -23,6 +24,10 @@ def raillcc(*words, cwd=None, **environment):
     command = [*COMMAND, *map(str, words)]
     env = os.environ | {name: str(value) for name, value in environment.items()}
     return subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, timeout=400)
+
+
+def code_cells(name):
+    return [cell for cell in nbformat.read(find(name).path, 4).cells if cell.cell_type == "code"]
 
 
 def small_notebook(path, *cells, parameters="size: Positive = 1  # [m] How big", finish="'Done.'"):
@@ -68,8 +73,14 @@ class Built:
         self.folder = folder
         self.content = json.loads((folder / "results.json").read_text(encoding="utf-8"))
         self.results = self.content["results"]
-        self.html = (folder / "report.html").read_text(encoding="utf-8")
-        self.notebook = nbformat.read(folder / "report.ipynb", 4)
+
+    @cached_property
+    def html(self):
+        return (self.folder / "report.html").read_text(encoding="utf-8")
+
+    @cached_property
+    def notebook(self):
+        return nbformat.read(self.folder / "report.ipynb", 4)
 
     @property
     def text(self):

@@ -10,8 +10,9 @@ import zipfile
 import pytest
 import yaml
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
-from support import NOTEBOOKS, ROOT, Built, raillcc
+from support import NOTEBOOKS, ROOT, Built, code_cells, raillcc
 
 from raillcc import __version__
 
@@ -28,8 +29,10 @@ LAYERS = {
     "inputs": {"records", "stats"},
     "models": {"stats", "records", "uncertainty"},
     "synthetic": {"models", "stats", "records"},
+    "legacy": {"models", "stats", "records"},
     "ledgers": {"models", "stats"},
-    "report": {"inputs", "parameters", "ledgers", "records", "stats"},
+    "briefs": {"inputs", "models", "records", "stats"},
+    "report": {"briefs", "inputs", "parameters", "ledgers", "records", "stats"},
     "pages": {"parameters", "ledgers"},
     "runner": {"parameters", "inputs", "pages"},
     "sweeps": {"runner", "parameters", "pages", "report"},
@@ -40,7 +43,10 @@ LAYERS = {
 
 def test_environment_yml_is_in_step_with_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert conda == [f"python{PROJECT['requires-python']}", "pip"]
+    python, installer = conda
+    exact = re.fullmatch(r"python=(3\.\d+)", python)  # Binder does not read a range
+    assert exact and exact[1] in SpecifierSet(PROJECT["requires-python"])
+    assert installer == "pip"
     assert pip["pip"] == ["--constraint constraints.txt", *PROJECT["dependencies"], "--editable ."]
     assert PROJECT["version"] == __version__
 
@@ -65,6 +71,12 @@ def test_every_dependency_has_a_pin_that_satisfies_it():
         assert need.name == "raillcc" or pins[canonicalize_name(need.name)] in need.specifier
 
 
+def test_the_pins_are_those_with_wheels_for_intel_macs():
+    pins = (ROOT / "constraints.txt").read_text().splitlines()
+    assert "argon2-cffi-bindings==25.1.0" in pins
+    assert "nbconvert==7.17.2" in pins  # 7.18 needs turbohtml, which has none
+
+
 @pytest.mark.parametrize(
     "part",
     sorted(path.stem for path in (ROOT / "raillcc").glob("[a-z]*") if path.suffix != ".typed"),
@@ -82,6 +94,18 @@ def test_imports_run_one_way(part):
         assert not outside & {"matplotlib", "seaborn", "IPython", "papermill"}
 
 
+def test_no_sort_leaves_the_order_of_ties_to_the_processor():
+    sources = [path.read_text(encoding="utf-8") for path in (ROOT / "raillcc").rglob("*.py")]
+    sources += [cell.source for name in NOTEBOOKS for cell in code_cells(name)]
+    nodes = (node for source in sources for node in ast.walk(ast.parse(source)))
+    calls = (node for node in nodes if isinstance(node, ast.Call))
+    sorts = [call for call in calls if getattr(call.func, "attr", "") in ("argsort", "sort_values")]
+    # pandas sorts stably by a list of columns, and distinct values have no ties.
+    safe = r"kind='stable'|sort_values\(\[|drop_duplicates\(\)\.sort_values"
+    assert sorts
+    assert [text for text in map(ast.unparse, sorts) if not re.search(safe, text)] == []
+
+
 def test_every_bundled_file_has_its_origin_and_no_link_is_dead():
     origins = (ROOT / "data" / "README.md").read_text(encoding="utf-8")
     assert [p.name for p in (ROOT / "data").rglob("*/*.*") if p.name not in origins] == []
@@ -90,6 +114,7 @@ def test_every_bundled_file_has_its_origin_and_no_link_is_dead():
             assert (page.parent / link).exists(), (page, link)
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_from_any_directory(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)

@@ -3,7 +3,8 @@ introduction: >
   These are the switch failures that disrupted passenger trains in the Netherlands from 2017 to
   2023, with the weather at one inland station, Cabauw. The log names the line and not the switch,
   so an “asset” here is a whole line, of unknown age. A “repair time” is how long the notice of
-  disruption stood.
+  disruption stood. Notices on one line that follow within an hour are one failure.
+in_brief: The log names whole lines, and not single switches.
 
 sources:
   - what: Train disruptions
@@ -54,6 +55,8 @@ parameters:
   weather: etmgeg_348.txt
   start: 2017-01-01
   end: 2023-12-21  # our copy of the 2023 file stops during this day
+  merge_minutes: 60  # notices are often issued again
+  asset_word: line
   columns:
     failures:
       asset: {column: rdt_lines, before: ","}  # the first of the lines affected
@@ -66,16 +69,17 @@ parameters:
 notebooks:
   climate_lcc:
     title: Dutch switches and the weather
-    question: Do switches fail more in frost and in heat, and what would warming do?
+    question: What would a warmer climate do to switch failures in the Netherlands?
     figure: temperature
-    parameters: {horizon_years: 19}  # the seven observed, and twelve ahead as in the paper
+    # We have no Dutch prices, so this gives failures for each degree, and no amounts.
+    parameters: {currency: EUR, horizon_years: 19, warming_degrees: [1]}
     omit:
       - From failures to money
       - The paper's climate effect
-      - Does adaptation pay?
+      - The budget
+      - Exercises
       - A check on a known truth
       - The ledger of claims
-      - Exercises
   nowcasting:
     title: Forecasting Dutch switch failures
     question: Which line is most likely to have a switch failure tomorrow?

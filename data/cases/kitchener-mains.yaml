@@ -5,6 +5,9 @@ introduction: >
   installation, which are repaired when they break, and most of which never do. A “failure” is a
   break from 1997 to 2022. The register holds only the pipes that survive today, so the breaks of
   those that were replaced, over a quarter of all, are left out.
+in_brief: >
+  The register holds only today's mains, so the breaks of those that were replaced, over a quarter
+  of all, are left out.
 
 sources:
   - what: Water mains and their breaks, as of 2023
@@ -14,6 +17,15 @@ sources:
     files:
       - name: Water_Main_Breaks.csv
         sha256: ec7d89005bde817e983edeb944e00246a6c1479186aaf6a298e59790bbc5405e
+        layouts:
+          - header: [Related Asset ID, Incident date, Type of Asset Broken]  # the later exports
+            parameters:
+              date_order: mdy
+              columns:
+                failures: {asset: Related Asset ID, time: Incident date}
+                assets: {asset: WATMAINID, installed: INSTALLATION_DATE}
+              where:
+                failures: {Type of Asset Broken: MAIN}
       - name: Water_Mains.csv
         sha256: fa86cc9c4d1c253194d66b1441b3e67f375ed3c3b8417410ae845e7de27bae58
 
@@ -25,6 +37,8 @@ parameters:
   end: 2023-01-01
   backtest_from: 2015-01-01
   survivors_only: true
+  asset_word: main
+  labels: [MAP_LABEL]  # its length, size and material. Our copy has no streets
   # Not CONDITION_SCORE, which was set after the breaks and would leak into the backtest.
   covariates: [ln Shape__Length, ln PIPE_SIZE, MATERIAL]
   columns:
@@ -36,7 +50,7 @@ parameters:
 notebooks:
   nowcasting:
     title: Forecasting breaks in water mains
-    question: Which main is most likely to break in the next year?
+    question: Which of Kitchener's water mains is most likely to break in the next year?
     figure: calibration
     parameters: {horizon_minutes: 525960, trains_per_hour: 0}
     omit:
@@ -52,8 +66,8 @@ notebooks:
       - Exercises
   renewal_plan:
     title: A renewal plan for water mains
-    question: Which mains should be renewed in which year, at prices that we assume?
-    figure: backtest
+    question: Which of Kitchener's water mains should be renewed next year, at prices that we assume?
+    figure: past_plans
     parameters:
       size: Shape__Length
       renewed_as: {MATERIAL: PVC}  # the commonest in the register
@@ -65,4 +79,4 @@ notebooks:
       repair_cost: 15000
       delay_cost: 35000  # here the lost supply, and the closed street
       other_uplifts: [-0.1, 0.1]
-    omit: [A check with a standard solver, Exercises]
+    omit: [Exercises, A check with a standard solver]

@@ -1,6 +1,7 @@
 """An executed notebook, cut down to what it says of a case's own data."""
 
 import csv
+import json
 import re
 from dataclasses import dataclass
 from itertools import islice
@@ -8,7 +9,9 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
+from raillcc.errors import Notice
 from raillcc.files import stored
+from raillcc.formatting import plain
 
 HEADING = re.compile(r"(#{2,6}) (.+)")
 _TEACHING = {"solution", "self-check"}
@@ -16,20 +19,26 @@ _TEACHING = {"solution", "self-check"}
 
 @dataclass(frozen=True)
 class Abridgement:
-    """`opening` replaces the notebook's own. With `rows`, saved tables are cut to so many."""
+    """`opening` replaces the notebook's own, and `introduction` goes in the brief.
+
+    With `rows`, saved tables are cut to so many.
+    """
 
     opening: str
+    question: str
     introduction: str
     credits: list[str]
-    warnings: list[str]
+    warnings: list[Notice]
     omit: list[str]
     rows: int | None
 
     def __call__(self, notebook: NotebookNode, folder: Path) -> None:
         omitted = _omit(notebook, self.omit)
         notebook.cells[0].source = self.opening
-        for path in (path for path in folder.glob("*/*.*") if path.stem in omitted):
-            path.unlink()
+        makers = folder / stored.MAKERS
+        for file, cell in json.loads(makers.read_bytes()).items() if makers.exists() else ():
+            if cell in omitted:
+                (folder / file).unlink()
         if self.rows:
             for path in folder.glob("tables/*.csv"):
                 _cut(path, self.rows)
@@ -38,23 +47,25 @@ class Abridgement:
             ours = output.get("metadata", {}).get("raillcc", {})
             if ours.get("role") == "figure-caption":
                 figures += 1
-                for kind, text in output.data.items():
-                    output.data[kind] = re.sub(r"\d+", str(figures), text, count=1)
-            if "brief" in ours:
-                ours["brief"]["read"] = [self.introduction, *ours["brief"]["read"], *self.credits]
-                ours["brief"]["warnings"] += self.warnings
+                caption = f"**Figure {figures}.** {ours['caption']}"
+                output.data = {"text/markdown": caption, "text/plain": plain(caption)}
+            if brief := ours.get("brief"):
+                brief["question"] = self.question or brief["question"]
+                brief["detail"] = f"{brief['detail']} {self.introduction}"
+                brief["read"] += self.credits
+                brief["warnings"] += [warning.plain for warning in self.warnings]
         results = stored.read_results(folder / "results.json")
         results["warnings"] += self.warnings
         stored.write_json(folder / "results.json", results | {"sources": self.credits})
 
 
-def _omit(notebook: NotebookNode, titles: list[str]) -> set[str]:
-    """Take out these sections, and return the names of their tables and figures.
+def _omit(notebook: NotebookNode, titles: list[str]) -> set[int]:
+    """Take out these sections, and return the numbers of their code cells.
 
     Their code stays, folded and without its outputs, so that the notebook still runs.
     """
     first, *cells = notebook.cells
-    kept, names = [first], set()
+    kept, omitted = [first], set()
     begun, depth = False, 0  # of the heading whose section is being left out
     for cell in cells:
         if cell.cell_type == "markdown":
@@ -67,16 +78,14 @@ def _omit(notebook: NotebookNode, titles: list[str]) -> set[str]:
                     lines.append(line)
             cell.source = "\n".join(lines).strip()
         elif depth:
-            names |= set(re.findall(r'report\.save\("([\w-]+)"', cell.source))
-            for ours in (o.get("metadata", {}).get("raillcc", {}) for o in cell.outputs):
-                names.add(ours.get("table") or ours.get("figure"))
+            omitted.add(cell.execution_count)
             cell.outputs, cell.metadata["jupyter"] = [], {"source_hidden": True}
             if _TEACHING.intersection(cell.metadata.get("tags", [])):
                 continue
         if cell.source:
             kept.append(cell)
     notebook.cells = kept
-    return names
+    return omitted
 
 
 def _cut(path: Path, rows: int) -> None:

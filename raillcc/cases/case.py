@@ -18,12 +18,20 @@ class _Part(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)
 
 
+class Layout(_Part):
+    """Another form of a file: the titles that show it, and the parameters that then differ."""
+
+    header: list[str] = Field(min_length=1)
+    parameters: dict[str, Any]
+
+
 class File(_Part):
     """`url` may give an archive that holds the file. `sha256` is that of the file itself."""
 
     name: FileName
     sha256: str
     url: Annotated[str, StringConstraints(pattern=r"^(https?://.+)?$")] = ""
+    layouts: list[Layout] = []
 
     @property
     def download_name(self) -> str:
@@ -56,9 +64,14 @@ class Chapter(_Part):
 class Case(_Part):
     title: str
     introduction: str
+    in_brief: str = ""
     sources: list[Source]
     parameters: dict[str, Any] = {}
     notebooks: dict[str, Chapter] = Field(min_length=1)
+
+    @property
+    def files(self) -> list[File]:
+        return [file for source in self.sources for file in source.files]
 
 
 def case_names() -> list[str]:

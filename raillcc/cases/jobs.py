@@ -7,11 +7,20 @@ from typing import Any
 
 from raillcc.cases.abridge import HEADING, Abridgement
 from raillcc.cases.case import Case, read_case
+from raillcc.cases.contents import layout_parameters
 from raillcc.cases.fetch import changed_files, download_files, find_files
-from raillcc.errors import InputError, listing, suggestion
+from raillcc.errors import InputError, Notice, listing, suggestion
 from raillcc.parameters.declared import refuse_unknown
 from raillcc.parameters.notebook import Notebook, find
 from raillcc.runner.job import Given, Job, make_job
+
+# Sections that a case file of version 0.2 may name, and their titles today.
+_RETITLED = {
+    "Five factors": "One model, with a weight for each factor",
+    "Is it the right model?": "Further: is it the right model?",
+    "What preventive work does": "Further: what preventive work does",
+    "Where the choice flips": "Further: where the choice flips",
+}
 
 
 def plan_case(
@@ -21,11 +30,17 @@ def plan_case(
     case = read_case(path)
     notebooks = {name: find(name, path.parent) for name in case.notebooks}
     known = dict.fromkeys(name for book in notebooks.values() for name in book.parameters)
-    refuse_unknown([*case.parameters, *given], known, f"The case {path.stem}")
+    layouts = [layout for file in case.files for layout in file.layouts]
+    in_layouts = [name for layout in layouts for name in layout.parameters]
+    refuse_unknown([*case.parameters, *in_layouts, *given], known, f"The case {path.stem}")
+    omit = {}
     for name, chapter in case.notebooks.items():
         refuse_unknown(chapter.parameters, notebooks[name].parameters, name)
-        _refuse_unknown_sections(chapter.omit, notebooks[name])
+        omit[name] = _sections(chapter.omit, notebooks[name])
     files = find_files(case, data) if data else download_files(case, path.stem)
+    for_layout: dict[str, Any] = {}
+    for file in case.files:
+        for_layout |= layout_parameters(file, files[file.name])
     warnings = _warnings(case, files, given)
     credits = [source.credit for source in case.sources]
     cut = f"Each saved table is cut to its first {rows:,} rows." if rows else ""
@@ -36,13 +51,19 @@ def plan_case(
         book = replace(book, title=title, question=question)
         values = {
             key: (_located(value, files), path.parent)
-            for key, value in (case.parameters | chapter.parameters).items()
+            for key, value in (case.parameters | chapter.parameters | for_layout).items()
         }
         note = f"This is the notebook `{book.name}`, less its sections that are not on these data."
         opening = [f"# {title}", f"**{question}**", case.introduction, *warnings]
         opening.append(f"*{' '.join([*credits, note, cut]).strip()}*")
         edit = Abridgement(
-            "\n\n".join(opening), case.introduction, credits, warnings, chapter.omit, rows
+            "\n\n".join(opening),
+            chapter.question,
+            case.in_brief or case.introduction,
+            credits,
+            warnings,
+            omit[name],
+            rows,
         )
         jobs.append(replace(make_job(book, values | dict(given), output / book.name), edit=edit))
     figures = {notebooks[name].name: chapter.figure for name, chapter in case.notebooks.items()}
@@ -50,15 +71,17 @@ def plan_case(
     return jobs, about | {"notes": [*warnings, *credits, *filter(None, [cut])]}
 
 
-def _warnings(case: Case, files: dict[str, Path], given: Given) -> list[str]:
+def _warnings(case: Case, files: dict[str, Path], given: Given) -> list[Notice]:
     warnings = []
     if changed := changed_files(case, files):
-        warnings.append(
-            f"The SHA-256 of {listing(changed)} has changed since this case was written. If the "
-            "publisher only added later rows, the results are the same."
-        )
+        remark = "since this case was written. If the publisher only added later rows, the "
+        remark += "results are the same."
+        files_changed = f"{listing(changed)} has changed {remark}"
+        warnings.append(Notice(f"The SHA-256 of {files_changed}", files_changed))
     if given:
-        warnings.append(f"This run changes the case's {listing(f'`{name}`' for name in given)}.")
+        names = listing(f"`{name}`" for name in given)
+        plain = "This run changes some of the case's settings."
+        warnings.append(Notice(f"This run changes the case's {names}.", plain))
     return warnings
 
 
@@ -69,9 +92,12 @@ def _located(value: Any, files: dict[str, Path]) -> Any:
     return str(files[value].resolve()) if isinstance(value, str) and value in files else value
 
 
-def _refuse_unknown_sections(titles: list[str], notebook: Notebook) -> None:
+def _sections(titles: list[str], notebook: Notebook) -> list[str]:
+    """The titles as this notebook has them. One that it lacks is refused."""
     cells = json.loads(notebook.path.read_text(encoding="utf-8-sig"))["cells"]
     prose = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
     sections = [title for _, title in HEADING.findall(prose)]
+    titles = [title if title in sections else _RETITLED.get(title, title) for title in titles]
     for title in (title for title in titles if title not in sections):
         raise InputError(f"{notebook.name} has no section {title!r}. {suggestion(title, sections)}")
+    return titles

@@ -27,6 +27,8 @@ _ALPHABETS = [
     *("àèéìòù", "áðéíóúýþæö", "äöõüšž", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "ąćęłńóśźż"),
     *("áéíóöőúüű", "čćđšž", "ăâîşţ", "абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґ"),
 ]
+Guess = tuple[str, str]  # what was done, and the detail of this file that goes after it
+
 # For each East Asian code page: its everyday characters, and some that its text must have.
 _WIDE_PAGES = {
     "cp932": (rb"[\x81-\x98].", rb"."),
@@ -37,7 +39,7 @@ _WIDE_PAGES = {
 }
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str | None]:
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, Guess | None]:
     """The text, and a note to show the user if its encoding had to be guessed."""
     marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(data[:2000])
@@ -50,7 +52,10 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
                 f"{name}, line {line}: this is not {encoding} text. Check `encoding`."
             ) from None
     if mixed := _mostly_utf8(data):
-        return mixed, f"UTF-8 but for a few bytes, read as cp1252; the first is on line {line}"
+        return mixed, (
+            "UTF-8 but for a few bytes, read as cp1252",
+            f"; the first is on line {line}",
+        )
     guess = _wide_page(data[: 10**6], name) or _code_page(data)
     try:
         text = data.decode(guess)
@@ -61,7 +66,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
         ) from None
     at = re.search(r"[^\x00-\x7f]", text)
     sample = " ".join(text[max(0, at.start() - 10) : at.end() + 10].split()) if at else ""
-    return text, f"not UTF-8, so read as {guess}. If {sample!r} looks wrong, set `encoding`"
+    return text, (f"not UTF-8, so read as {guess}", f". If {sample!r} looks wrong, set `encoding`")
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import tempfile
 import threading
 import time
 import uuid
@@ -31,13 +30,29 @@ def failed_notebook(folder: Path) -> Path:
     return folder.with_name(f"{folder.name}.failed.ipynb")
 
 
+@contextmanager
+def marker(parent: Path) -> Iterator[Path]:
+    """An empty file beside the reports, which shows that we may write there.
+
+    Not `tempfile`: on Windows it takes a refusal for a name in use, and tries two billion others.
+    """
+    path = parent / WORK / f"{uuid.uuid4().hex}.marker"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch(exist_ok=False)
+    except OSError as error:
+        raise InputError(f"Cannot write reports to {parent}: {error.strerror}.") from None
+    try:
+        yield path
+    finally:
+        with suppress(OSError):  # a virus scanner may hold it
+            path.unlink()
+
+
 def prepare(folder: Path) -> None:
     """Refuse a folder that we may not, or cannot, write a report to."""
-    try:
-        (folder.parent / WORK).mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder.parent / WORK).close()
-    except OSError as error:
-        raise InputError(f"Cannot write reports to {folder.parent}: {error.strerror}.") from None
+    with marker(folder.parent):
+        pass
     is_ours = (folder / MANIFEST).is_file() or (folder / "report.ipynb").is_file()
     if folder.exists() and not is_ours and (folder.is_file() or any(folder.iterdir())):
         raise InputError(f"{folder} exists and is not a raillcc report. Choose another -o.")

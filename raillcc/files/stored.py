@@ -10,6 +10,10 @@ from raillcc.errors import InputError
 FORMAT = 1
 LIBRARIES = ("raillcc", "numpy", "scipy", "pandas", "lifelines", "statsmodels", "matplotlib")
 FOLDER_VARIABLE = "RAILLCC_REPORT_FOLDER"  # how the runner tells a kernel where to save
+RESULTS_ONLY_VARIABLE = "RAILLCC_RESULTS_ONLY"  # and that it is to draw nothing
+MAKERS = ".makers.json"  # in a draft: the number of the cell that made each table and figure
+WARNINGS_LOG = "warnings.log"
+FRAME_SUFFIX = ".frame.json"  # ends the name of a stored DataFrame
 
 
 def check_format(content: Mapping[str, Any], name: str) -> None:

@@ -1,7 +1,7 @@
 """One column's cells to values of its field's type, with what could not be read pointed out."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import time, timedelta
 from typing import Any
@@ -11,8 +11,10 @@ import pandas as pd
 
 from raillcc.errors import InputError, listing
 from raillcc.inputs import codes, values
+from raillcc.inputs.clauses import Clause, Counted
 from raillcc.inputs.header import Column, key
 from raillcc.inputs.kinds import TIME_UNITS, Field
+from raillcc.stats.arrays import commonest_first
 
 _MONEY = r"^([$€£]|[A-Z]{3}|) ?(\d[\d .,]*?) ?([$€£]|kr|[A-Z]{3}|)$"
 _DURATION = re.compile(r"(?:(\d+)(?: ?days?,? | ?d ?|\.))?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
@@ -32,7 +34,7 @@ class Parsed:
 
     values: pd.Series
     coded: np.ndarray
-    notes: list[str] = field(default_factory=list)
+    notes: Sequence[Clause] = field(default_factory=list)
     advice: str = ""
 
 
@@ -46,7 +48,7 @@ def names(cells: pd.Series) -> Parsed:
 
 def choices(cells: pd.Series, ours: Field) -> Parsed:
     chosen = values.each_distinct(cells, lambda c: ours.choices.get(key(values.text(c))), object)
-    others = values.names(cells[chosen.isna() & ~values.missing(cells)]).value_counts()
+    others = commonest_first(values.names(cells[chosen.isna() & ~values.missing(cells)]))
     meanings = [*dict.fromkeys(ours.choices.values()), "null"]
     example = ", ".join(f"{word!r}: MEANING" for word in others.index[:12])
     advice = (
@@ -104,9 +106,13 @@ def quantities(cells: pd.Series, column: Column, mark: str | None, file: str) ->
     """Numbers in our unit. Those that are out of range come back missing."""
     ours, unit = column.field, column.unit or ""
     special = codes.among(cells, ours.traces)
-    notes = [f"{special.sum():,} traces of {ours.name} are 0"] if special.any() else []
+    notes: list[Clause] = []
+    if special.any():
+        notes.append(Counted(special.sum(), f"traces of {ours.name} are 0"))
     plain = values.numbers(cells, mark)
-    numbers = _in_our_unit(plain * column.scale, ours, unit).mask(special, 0.0)
+    # A form such as mm:ss says nothing of a plain number, but the title may.
+    plain_unit = (column.titled_unit or unit) if np.isnan(ours.units.get(unit, 1)) else unit
+    numbers = _in_our_unit(plain * column.scale, ours, plain_unit).mask(special, 0.0)
     numbers = numbers.mask((plain == 0) & numbers.isna(), 0.0)  # 0 is 0 under hh:mm too
     coded = np.zeros(len(cells), bool)
     if column.spec.missing != ():

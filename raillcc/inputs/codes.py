@@ -1,12 +1,15 @@
 """Cells that stand for something else: the user's own codes, and the usual marks of "no value"."""
 
 import re
+from contextlib import suppress
+from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from raillcc.inputs import values
+from raillcc.inputs.dates import believable
 
 _DATE = re.compile(r"(\d{4})[-./]?(\d\d?)[-./]?(\d\d?)(?!\d)|(\d\d?)[-./](\d\d?)[-./](\d{4})")
 _NAMED = re.compile(r"(?=.*\b(jan|dec))(?=\D*(\d\d?)\D+(\d{4}))", re.I)  # as in 31-DEC-4712
@@ -19,6 +22,7 @@ _NEVER_REAL = {  # the year, then the lower and the higher of month and day
     *((1901, 12, 13), (1901, 12, 14), (2038, 1, 19), (2079, 6, 6), (1111, 11, 11), (9999, 9, 9)),
 }
 _EPOCHS = pd.to_datetime(["1900-01-01", "1901-01-01", "1904-01-01", "1969-12-31", "1970-01-01"])
+_MONTH = np.timedelta64(31, "D")
 _NINES = re.compile(
     r"-?9{2,}(\.9+)?|-9(\.9+)?|-8{2,}|-?3276[78]|65535|-?1e\+(20|30)|9\.9692\d*e\+36"
 )
@@ -76,18 +80,61 @@ def placeholder_dates(cells: pd.Series, numbers_are_dates: bool) -> np.ndarray:
         text = values.text(cell)
         if text in bare or (text == "00:00:00" and not isinstance(cell, str)):  # a workbook's day 0
             return True
-        if match := _DATE.match(text):
-            year, month, day = map(int, match.groups()[:3] if match[1] else match.groups()[:2:-1])
-        elif match := _NAMED.match(text):
-            year, month, day = int(match[3]), 1 if match[1].lower() == "jan" else 12, int(match[2])
-        else:
+        if not (parts := _year_month_day(text)):
             return False
+        year, month, day = parts
         ends = (min(month, day), max(month, day)) in ((0, 0), (1, 1), (12, 31))
         return (ends and not 1800 < year < 2099) or (year, *sorted((month, day))) in _NEVER_REAL
 
     found = np.fromiter((bool(_ENDS.search(str(cell))) for cell in cells), bool, len(cells))
     found[found] = values.each_distinct(cells[found], is_placeholder, bool)
     return found
+
+
+def _year_month_day(text: str) -> tuple[int, ...]:
+    """A date's three numbers, of which the last two may be either way round; or else none."""
+    if match := _DATE.match(text):
+        return tuple(map(int, match.groups()[:3] if match[1] else match.groups()[:2:-1]))
+    if match := _NAMED.match(text):
+        return int(match[3]), 1 if match[1].lower() == "jan" else 12, int(match[2])
+    return ()
+
+
+def placeholder_days(cells: pd.Series) -> pd.Series:
+    """The day that each placeholder names, if there is such a day."""
+
+    def named(cell: Any) -> date | None:
+        with suppress(ValueError):
+            year, month, day = _year_month_day(values.text(cell))
+            return date(year, month, day) if month <= 12 else date(year, day, month)
+        return None
+
+    days = values.each_distinct(cells, named, object)
+    return believable(pd.to_datetime(days, errors="coerce"))
+
+
+def within_series(suspects: pd.Series, stamps: pd.Series) -> np.ndarray:
+    """Which suspect dates are real, as part of the series of `stamps`.
+
+    They are if an ordinary day within a month has at least half as many rows as theirs.
+    """
+    days = stamps.dt.normalize()
+    rows_a_day = days[~days.isin(_EPOCHS)].value_counts()
+    suspect_days = suspects.dt.normalize()
+    real = []
+    for day, rows in suspect_days.value_counts().items():
+        is_near = (rows_a_day.index >= day - _MONTH) & (rows_a_day.index <= day + _MONTH)
+        if 2 * rows_a_day[is_near].max() >= rows:
+            real.append(day)
+    return suspect_days.isin(real).to_numpy()
+
+
+def isolated(stamps: pd.Series) -> pd.Series:
+    """Dates with no other day within a month, as a misprinted year would be."""
+    days = stamps.dt.normalize()
+    distinct = days.dropna().drop_duplicates().sort_values()
+    has_neighbour = (distinct.diff() <= _MONTH) | (distinct.diff(-1) >= -_MONTH)
+    return days.isin(distinct[~has_neighbour])
 
 
 def epoch_dates(stamps: pd.Series) -> np.ndarray:

@@ -21,6 +21,7 @@ _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?([-./ ]) ?"
     r"(\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-./, ]{1,2}(\d{1,4})"
 )
+_MONTH = re.compile(r"(\d{4})[-/m](\d\d?)|(\d\d?|[a-z]{3,9})[-/. ](\d{4})")
 _CLOCK = re.compile(
     r"(\d\d?)[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))? ?([ap]m)?"
     r" ?(z|utc|gmt|ces?t)?(?:([-+])(\d\d?):?(\d\d)?)?"
@@ -52,6 +53,9 @@ def parse_written(cells: pd.Series, order: str | None, where: str) -> Written:
         readings = {name: dates for name, dates in readings.items() if allowed[name]}
     read = {name: np.bincount(day) @ dates.notna() for name, dates in readings.items()}
     fitting = [name for name in readings if read[name] == max(read.values())]
+    # The first of each month, over several years, is never a few days of each January.
+    firsts = [name for name in fitting if _are_months(readings[name].dropna())]
+    fitting = firsts or fitting
     for other in fitting[1:]:
         differs = (readings[other].notna() & (readings[other] != readings[fitting[0]])).to_numpy()
         if differs.any():
@@ -66,6 +70,10 @@ def parse_written(cells: pd.Series, order: str | None, where: str) -> Written:
     return Written(
         believable(pd.Series(stamps, cells.index)), offsets, fitting[0] if is_open.any() else None
     )
+
+
+def _are_months(dates: pd.Series) -> bool:
+    return len(dates) >= 12 and dates.dt.year.nunique() > 1 and (dates.dt.day == 1).all()
 
 
 def shared_order(columns: list[pd.Series]) -> str | None:
@@ -117,6 +125,10 @@ def _split(cell: object) -> list[str]:
 
 def _date_parts(text: str) -> tuple[float, float, float, str]:
     """A date's three numbers, and the orders that its look allows."""
+    if month := _MONTH.fullmatch(text):  # which stands for its first day
+        name = month[2] or month[3]
+        number = _MONTHS.get(name[:3], np.nan) if name.isalpha() else int(name)
+        return int(month[1] or month[4]), number, 1, "ymd"
     if not (match := _DATE.fullmatch(text)):
         return np.nan, np.nan, np.nan, "ymd"
     first, mark, second, third = match.groups()

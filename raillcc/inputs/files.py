@@ -1,4 +1,4 @@
-"""Paths, patterns and archives to the bytes of each file, within the size limits."""
+"""Paths, patterns, archives and DataFrames to the bytes of each file, within the size limits."""
 
 import gzip
 import hashlib
@@ -7,14 +7,20 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeAlias
+
+import pandas as pd
 
 from raillcc import limits
 from raillcc.errors import InputError, suggestion
+from raillcc.files.stored import FRAME_SUFFIX
+from raillcc.inputs import frames
 
 Paths = str | Path | Sequence[str | Path]
+Source: TypeAlias = Paths | pd.DataFrame | Sequence[str | Path | pd.DataFrame]
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 _ABOUT_THE_DATA = re.compile("meta_?dat|read_?me|licen[cs]e|terms", re.I)
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -28,6 +34,45 @@ class File:
     sha256: str
     data: bytes
     is_workbook: bool
+    is_frame: bool = False
+
+
+def is_given(source: Source | None) -> bool:
+    """Return whether a parameter holds any table, since a DataFrame has no truth value.
+
+    Parameters
+    ----------
+    source : path, DataFrame, a list of those, or None
+
+    Returns
+    -------
+    bool
+    """
+    return bool(source) if isinstance(source, str | list | tuple | None) else True
+
+
+def open_source(source: Source, kind: str) -> Iterator[File]:
+    """Each file that a source names, and each of its DataFrames as a file."""
+    parts = list(source) if isinstance(source, list | tuple) else [source]
+    for part in parts:
+        if not isinstance(part, str | Path | pd.DataFrame):
+            raise InputError(
+                f"`{kind}` should be a path, a pandas DataFrame or a list of those, and is a "
+                f"{type(part).__module__.partition('.')[0]} {type(part).__name__}."
+            )
+    files = open_files([part for part in parts if isinstance(part, str | Path)])
+    in_memory = (_as_file(part) for part in parts if isinstance(part, pd.DataFrame))
+    number = 0
+    for file in chain(files, in_memory):
+        if file.is_frame:
+            number += 1
+            file = replace(file, name=f"{kind} DataFrame" + (f" {number}" if parts[1:] else ""))
+        yield file
+
+
+def _as_file(frame: pd.DataFrame) -> File:
+    data = frames.encode(frame)
+    return File("", hashlib.sha256(data).hexdigest(), data, False, is_frame=True)
 
 
 def expand(paths: Paths) -> list[Path]:
@@ -51,6 +96,9 @@ def open_files(paths: Paths) -> Iterator[File]:
             with path.open("rb") as stream:
                 digest = hashlib.file_digest(stream, "sha256").hexdigest()
                 stream.seek(0)
+                if path.name.endswith(FRAME_SUFFIX):
+                    yield File(path.name, digest, stream.read(), False, is_frame=True)
+                    continue
                 for name, data, is_workbook in _unpack(path.name, stream):
                     yield File(name, digest, data, is_workbook)
         except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:

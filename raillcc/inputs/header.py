@@ -15,6 +15,9 @@ from raillcc.inputs.times import CLOCK, OFFSET
 
 _CLOCK_OR_HOUR = rf"{CLOCK.pattern}|[01]?\d|2[0-4]"
 _DURATION = r"(\d+ days?,? )?\d+:\d\d(:\d\d)?|(\d+ ?[dhms][a-z]* ?)+"
+_PERIOD = (
+    r"(19|20)\d\d([-/.]\d\d?){0,2}( 00:00:00)?|\d\d?[-/.](19|20)\d\d|[a-z]{3,9}[- ](19|20)\d\d"
+)
 _EXTREME = r"(?:t|temp|temperature)({0})(?:imum)?|({0})(?:imum)?(?:air)?temp(?:erature)?"
 _NO_MEAN = re.compile(
     r"(?<![\d/])(?<!\d )(min|max)(imum)?(temp|(?![a-z]))|anomal|dew|feels|apparent|soil|ground"
@@ -42,6 +45,7 @@ class Column:
     spec: Spec
     unit: str | None = None
     scale: float = 1.0
+    titled_unit: str | None = None  # what the title says, whatever `columns` does
 
     @property
     def title(self) -> str:
@@ -50,8 +54,13 @@ class Column:
     @property
     def written(self) -> str:
         """As an entry of `columns` would name it."""
-        quoted = [t if re.fullmatch(r"\w[\w .()/]*", t) else repr(t) for t in self.titles]
+        quoted = list(map(written, self.titles))
         return f"[{', '.join(quoted)}]" if quoted[1:] else quoted[0]
+
+
+def written(title: str) -> str:
+    """A title as YAML takes it."""
+    return title if re.fullmatch(r"[^\W\d][\w .()/-]*", title) else repr(title)
 
 
 @cache
@@ -62,14 +71,22 @@ def key(title: str) -> str:
 
 
 def find_header(sheet: Sheet, kind: Kind, mapping: Specs) -> tuple[int, bool]:
-    """The row that names most of our columns, and whether it names all that are required."""
-    best, row_of_best = (False, 0, 0), 1
-    for row, titles in sheet.head().items():
+    """The row that names most of our columns, and whether it names all that are required.
+
+    A cell of data may say "Switch" or "Station" too, so one name alone does not make a header.
+    """
+    head = sheet.head()
+    by_layout = _last_before_data(head)
+    best, row_of_best = (False, 0, False, 0), by_layout
+    for row, titles in head.items():
         named = {f.name for f in kind.fields if _candidates(f, titles, mapping)}
+        if len(named) < 2 and row != by_layout and any(map(values.is_datum, titles)):
+            continue
         complete = all(f.name in named for f in kind.fields if f.required) and (
             not kind.any_of or not named.isdisjoint(kind.any_of)
         )
-        score = (complete, len(named), sum(map(bool, titles)))
+        evidence = len(named) if complete or len(named) > 1 else 0
+        score = (complete, evidence, row == by_layout, sum(map(bool, titles)))
         if score > best:
             best, row_of_best = score, row
         if complete and len(named) > 1:
@@ -77,32 +94,91 @@ def find_header(sheet: Sheet, kind: Kind, mapping: Specs) -> tuple[int, bool]:
     return row_of_best, best[0]
 
 
+def without_spares(sheet: Sheet, kind: Kind, mapping: Specs) -> Sheet:
+    """Leave out a DataFrame's nameless index, unless no column holds what it could stand for."""
+    if not sheet.spare:
+        return sheet
+    titles = sheet.cells.iloc[0]
+    others = list(titles.drop(list(sheet.spare)))
+    lacking = {field.name for field in kind.fields if not _candidates(field, others, mapping)}
+    unneeded = [i for i in sheet.spare if titles[i] not in lacking]
+    cells = sheet.cells.drop(columns=unneeded)
+    return replace(sheet, cells=cells.set_axis(range(cells.shape[1]), axis=1), spare=())
+
+
+def _last_before_data(head: dict[int, list[str]]) -> int:
+    """The last full row of words above any number or date; or else the first full row."""
+    filled = {row: sum(map(bool, cells)) for row, cells in head.items()}
+    widths = sorted(count for count in filled.values() if count) or [0]
+    full = [row for row in head if filled[row] > widths[len(widths) // 2] / 2] or [min(head)]
+    data = [row for row in full if any(map(values.is_datum, head.get(row, [])))]
+    above = [row for row in full if data and row < data[0]]
+    # Rows of words alone that run on from the header are data too.
+    return next((row for row in reversed(above) if row - 1 not in above), full[0])
+
+
 def match_columns(sheet: Sheet, row: int, kind: Kind, mapping: Specs) -> list[Column]:
     titles = [values.text(title) for title in sheet.cells.loc[row]]
     taken = {key(title) for spec in mapping.values() if spec for title in spec.column}
-    columns = []
+    offered = {}
     for field in kind.fields:
         found = _candidates(field, titles, mapping)
         if not _is_mapped(field, titles, mapping):
             found = [column for column in found if key(column.titles[0]) not in taken]
-        if found:
-            columns.append(_choose(sheet, row, found))
-        elif field.required:
-            wanted = listing((mapping.get(field.name) or Spec()).column)
-            raise InputError(
-                f"{sheet.name} has no column {wanted or field.name!r}, which a table of "
-                f"{kind.name} needs. Its header seems to be row {row}: "
-                f"{listing((repr(title[:40]) for title in titles if title), 30)}. "
-                f"Name yours with `columns`, such as {{{field.name}: YOUR_COLUMN}}"
-                f"{', or list the columns of its parts' if field.type == 'time' else ''}."
-            )
-    if kind.any_of and not any(column.field.name in kind.any_of for column in columns):
+            known = [column for column in found if not _is_a_guess(column)]
+            found = known or [column for column in found if _may_be_dates(sheet, row, column)]
+        offered[field.name] = found
+    for field in reversed(kind.fields):
+        if any(offered[name] for name in field.unless) and not _is_mapped(field, titles, mapping):
+            offered[field.name] = []
+
+    shown = listing((repr(title[:40]) for title in titles if title), 30)
+    header = f"Its header seems to be row {row}: {shown}."
+    if sheet.header is not None:
+        header = f"Its columns are {shown}."
+    for field in (field for field in kind.fields if field.required and not offered[field.name]):
+        wanted = listing((mapping.get(field.name) or Spec()).column)
+        advice = f"Name yours with `columns`, such as {{{field.name}: YOUR_COLUMN}}"
+        advice += ", or list the columns of its parts." if field.type == "time" else "."
         raise InputError(
-            f"{sheet.name} has none of the columns {listing(kind.any_of)}. Its header seems to be "
-            f"row {row}: {listing((repr(title[:40]) for title in titles if title), 30)}. "
+            f"{sheet.name} has no column {wanted or field.name!r}, which a table of {kind.name} "
+            f"needs. {header} {_reshaping(sheet, row, titles, offered) or advice}"
+        )
+    if kind.any_of and not any(offered[name] for name in kind.any_of):
+        raise InputError(
+            f"{sheet.name} has none of the columns {listing(kind.any_of)}. {header} "
             "Name yours with `columns`."
         )
-    return columns
+    return [_choose(sheet, row, found) for found in offered.values() if found]
+
+
+def _reshaping(sheet: Sheet, row: int, titles: list[str], offered: dict[str, list[Column]]) -> str:
+    """The pandas call that makes a log of a table with a column for each year or month; or ''."""
+    periods = [title for title in titles if re.fullmatch(_PERIOD, title, re.I)]
+    if len(periods) < 3 or "count" not in offered or offered["time"]:
+        return ""
+    kept = [title for title in titles if title and title not in periods]
+    melt = f".melt({kept!r}, var_name='time', value_name='count').dropna(subset='count')"
+    advice = "It has a column for each period. Give it a row for each instead, with"
+    if sheet.header is not None:
+        return f"{advice} `{melt}`."
+    if sheet.tab is None:
+        read = f"read_csv({sheet.name!r}, sep={sheet.separator!r}, skiprows={row - 1}, dtype=str)"
+    else:
+        read = f"read_excel({sheet.file!r}, {sheet.tab!r}, skiprows={row - 1}, dtype=str)"
+    return f"{advice} `pd.{read}{melt}.to_csv('table.csv', index=False)`."
+
+
+def _is_a_guess(column: Column) -> bool:
+    ours, title = column.field, key(column.title)
+    return title in _names("", ours.other_titles) - _names(ours.name, ours.synonyms)
+
+
+def _may_be_dates(sheet: Sheet, row: int, column: Column) -> bool:
+    """Under "Retired" may stand a yes, and under "Built" a maker."""
+    cells = sheet.cells[column.positions[0]].loc[row + 1 :]
+    filled = values.names(cells[~values.missing(cells)])
+    return len(filled) > 0 and filled.str.contains(r"\d{4}|\d[-./]\w+[-./]\d").mean() > 0.5
 
 
 def _is_mapped(field: Field, titles: list[str], mapping: Specs) -> bool:
@@ -130,7 +206,7 @@ def _candidates(field: Field, titles: list[str], mapping: Specs) -> list[Column]
         groups = {(i,): _stated_unit(field, titles[i]) for i in same}
     scale, given = spec.scaled_unit
     return [
-        Column(field, at, tuple(titles[i] for i in at), spec, key(given) if given else unit, scale)
+        Column(field, at, tuple(titles[i] for i in at), spec, key(given or "") or unit, scale, unit)
         for at, unit in groups.items()
     ]
 
@@ -159,7 +235,7 @@ def _recognise(field: Field, title: str) -> tuple[bool, str | None]:
     whole, known = key(title), _names(field.name, field.synonyms)
     if whole == key(field.name):
         return True, None
-    if whole in known:
+    if whole in known or whole in _names("", field.other_titles):
         return True, "" if field.needs_unit else None
     for unit in _units(field):
         if whole.endswith(unit) and whole[: -len(unit)].removesuffix("in") in known:
@@ -229,5 +305,6 @@ def _choose(sheet: Sheet, row: int, found: list[Column]) -> Column:
 
 
 def _mostly(sheet: Sheet, row: int, column: Column, pattern: str) -> bool:
-    cells = [t for t in values.names(sheet.cells[column.positions[0]].loc[row + 1 : row + 50]) if t]
+    first_rows = sheet.cells[column.positions[0]].loc[row + 1 :].head(50)
+    cells = [cell for cell in values.names(first_rows) if cell]
     return 2 * sum(bool(re.fullmatch(pattern, cell, re.I)) for cell in cells) > len(cells)

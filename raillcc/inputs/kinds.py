@@ -1,10 +1,11 @@
 """The kinds of input table: their columns, and the other names that those go by."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf, nan
 
 FIRST_RAILWAY = 1825
+LOGS = ("failures", "maintenance")  # the kinds whose rows are events
 
 
 def _spellings(**units: str) -> dict[str, str]:
@@ -30,6 +31,8 @@ class Field:
     With `needs_unit`, a synonym must state its unit: "duration" alone could be minutes or hours.
     `totals` are the units that are an amount for each period, where ours is a rate.
     `likely_units` are tried, in order, to explain numbers that are too large.
+    `other_titles` serve only if no synonym does, and only over cells that look like dates.
+    A table that has any of the columns in `unless` is of another form, and lacks this field.
     """
 
     name: str
@@ -48,6 +51,8 @@ class Field:
     traces: tuple[str, ...] = ()  # cells that mean too little to measure
     whole: bool = False
     is_year: bool = False  # so 0 and a lone 1900 mean unknown
+    other_titles: str = ""
+    unless: tuple[str, ...] = ()
 
     @property
     def wanted(self) -> str:
@@ -110,6 +115,49 @@ _TONNES = {"t": 1, "tonnes": 1, "ton": 1, "grosstonnes": 1, "tyear": 1, "mgt": 1
 _TONNES |= {"mgtyr": 1e6, "tday": 365, "mgtday": 365e6}
 MONEY_SCALES = {"thousand": 1e3, "million": 1e6}
 _IN_MINUTES = {"seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 1440}
+
+
+def _dated(events: str) -> str:
+    """The titles that registers give to the date of each of these events."""
+    forms: tuple[str, ...] = (
+        "{}",
+        "{} date",
+        "{} on",
+        "{} at",
+        "{} year",
+        "date {}",
+        "date of {}",
+        "year {}",
+    )
+    forms += ("year of {}", "{} dt", "{}datum", "{}sdatum", "{}sar", "{}sjahr", "{}jahr")
+    return ",".join(form.format(event.strip()) for event in events.split(",") for form in forms)
+
+
+_INSTALLED = Field(
+    "installed",
+    "time",
+    "installation date, install date, year installed, installation year, year laid, "
+    "inlagd, inlaggningsdatum, inlaggningsar",
+    other_titles=_dated(
+        "installed, installation, install, start up, commissioned, commissioning, commission, "
+        "in service, into service, put in service, placed in service, service start, built, build, "
+        "constructed, construction, laid, laying, ibruktagen, ibruktagning, driftsatt, "
+        "driftsattning, bygg, einbau, inbetriebnahme, bau, plaatsing, mise en service, pose"
+    )
+    + ", in service since, in service from, bouwjaar, date de mise en service, date de pose",
+)
+_REMOVED = Field(
+    "removed",
+    "time",
+    other_titles=_dated(
+        "removed, removal, decommission, decommissioned, decommissioning, retired, retirement, "
+        "retire, scrapped, scrap, scrapping, disposed, disposal, abandoned, abandonment, abandon, "
+        "withdrawn, withdrawal, dismantled, demolished, demolition, deactivated, deactivation, "
+        "out of service, end of service, service end, slopad, slopning, skrotad, avvecklad, "
+        "avveckling, ausbau, stilllegung, ausserbetriebnahme"
+    )
+    + ", in service until, date de depose",
+)
 _STATION = Field("station", "name", "weather station, station id, vaderstation, matstation")
 
 FAILURES = Kind(
@@ -138,20 +186,16 @@ ASSETS = Kind(
     "assets",
     (
         _asset(),
-        Field(
-            "installed",
-            "time",
-            "installation date, install date, year installed, installation year, year laid, "
-            "inlagd, inlaggningsdatum, inlaggningsar",
-        ),
+        _INSTALLED,
+        _REMOVED,
         Field("observed_from", "time", "observation start, observerad fran"),
-        Field("observed_to", "time", "observation end, removed, observerad till"),
+        Field("observed_to", "time", "observation end, observerad till"),
         _STATION,
         Field("trains_per_hour", "number", "tag per timme", low=0),
         Field("traffic", "number", _TRAFFIC, low=0, units=_TONNES),
         Field("type", "name", "asset type, switch type, typ, vaxeltyp"),
     ),
-    key=("asset",),
+    key=("asset", "installed"),
     keeps_other_columns=True,
 )
 
@@ -262,12 +306,15 @@ SEGMENTS = Kind(
             "year_laid",
             "number",
             "laid, year built, inlaggningsar",
+            unless=("installed",),
             low=FIRST_RAILWAY,
             high=2200,
             is_year=True,
         ),
+        replace(_INSTALLED, unless=("age", "year")),
+        replace(_REMOVED, unless=("age", "year")),
     ),
-    any_of=("age", "year_laid"),
+    any_of=("age", "year_laid", "installed"),
     keeps_other_columns=True,
 )
 MAINTENANCE = Kind(
@@ -287,6 +334,12 @@ MAINTENANCE = Kind(
         ),
         _count("number of activities"),
     ),
+)
+WORK = ("preventive", "corrective")
+# The same table with a column of counts for each kind of work, as `count` in `columns` may say.
+MAINTENANCE_COUNTS = Kind(
+    "maintenance",
+    (_asset(), _TIME, *(Field(kind, "number", low=0, whole=True) for kind in WORK)),
 )
 TRAFFIC = Kind(
     "traffic",

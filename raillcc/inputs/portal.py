@@ -31,7 +31,7 @@ def translate(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
     """The sheets unchanged, or one sheet with our headers if they are the portal's."""
     if not (wide := [sheet for sheet in sheets if _years(sheet)]):
         return sheets
-    file = wide[0].name.partition(", sheet ")[0]
+    file = wide[0].file or wide[0].name
     chosen = [sheet for sheet in wide if reading.sheet and sheet.tab == reading.sheet]
     by_tab = any(_named(sheet.tab or "") for sheet in wide)
     for pattern in ("median", "mean", r"(?!p\d\d$).*"):

@@ -13,6 +13,7 @@ import yaml
 
 from raillcc.errors import InputError, listing
 from raillcc.inputs import values
+from raillcc.inputs.clauses import Counted
 from raillcc.inputs.header import key
 from raillcc.inputs.kinds import WEATHER
 from raillcc.inputs.reading import Reading
@@ -127,7 +128,28 @@ def _described(sheet: Sheet, provider: Provider, reading: Reading) -> tuple[Shee
         for title, value in provider.get("where", {}).items()
         if _shows(sheet, {key(title): value})
     }
+    used = {key(title) for spec in columns.values() if spec for title in spec.column}
+    for flag in provider.get("flags", []):
+        if flag["of"] in used:
+            sheet = _without_flagged(sheet, flag)
     return sheet, replace(reading, columns=columns, where=where | dict(reading.where))
+
+
+def _without_flagged(sheet: Sheet, flag: Mapping[str, str]) -> Sheet:
+    """Blank the readings that the provider itself disowns, and count them in the notes."""
+    if not (found := _matching(sheet, flag["in"])):
+        return sheet
+    position = _matching(sheet, flag["of"])[0]
+    rows = sheet.cells.iloc[1:]
+    is_flagged = values.names(rows[found[0]]).str.fullmatch(flag["is"])
+    flagged = rows.index[is_flagged & ~values.missing(rows[position])]
+    if flagged.empty:
+        return sheet
+    cells = sheet.cells.copy()
+    cells.loc[flagged, position] = ""
+    title = cells[position].iloc[0]
+    note = Counted(len(flagged), f"readings of {title!r} are dropped, flagged as {flag['means']}")
+    return replace(sheet, cells=cells, notes=[*sheet.notes, note])
 
 
 def _offered(sheet: Sheet, name: str, entries: Any) -> Iterator[tuple[Spec, int]]:

@@ -10,6 +10,8 @@
 #   above     labels in the preamble, each with the station's name or the UTC offset under it
 #   legend    the preamble says what each column holds, in rows that begin with its title
 #   where     as the parameter, if any row has that value
+#   flags     a reading `of` one title is blanked where the cell `in` another `is` this pattern;
+#             the table's notes count those, and say what the flag `means`
 
 - name: KNMI
   header: [stn, yyyymmdd]
@@ -19,7 +21,9 @@
     time: [{column: [yyyymmdd, "hh?"]}, yyyymmdd]
     temperature: [{column: "tg?", unit: 0.1 C}, {column: [tn, tx], unit: 0.1 C}]
     humidity: {column: "ug?", unit: "%"}
-    precipitation: {column: rh, unit: 0.1 mm, values: {-1: 0}}  # -1 is a trace
+    precipitation:
+      - {column: rh, unit: 0.1 mm, values: {-1: 0}}  # -1 is a trace
+      - {column: rd, unit: 0.1 mm}  # a rain gauge, which is read each morning
 
 - name: SMHI
   header: [kvalitet, tidutc|representativtdygn|representativmanad]
@@ -55,6 +59,7 @@
     time: date
     temperature: {column: temp, unit: F, missing: 9999.9}
     precipitation: {column: prcp, unit: inches, missing: 99.99}
+  flags: [{of: prcp, in: prcpattributes, is: I, means: not reported}]
 
 # GHCN-Daily comes in three sets of units and names none, but writes each to its own precision.
 - name: NOAA's GHCN-Daily, in °F and inches to judge by its decimals
@@ -65,6 +70,11 @@
     time: date
     temperature: [{column: tavg, unit: F}, {column: [tmin, tmax], unit: F}]
     precipitation: {column: prcp, unit: inches}
+  flags: &ghcn_flags  # the second attribute is blank, unless a check failed
+    - {of: tavg, in: tavgattributes, is: &failed '[^,]*,[A-Z],.*', means: failing a quality check}
+    - {of: tmin, in: tminattributes, is: *failed, means: failing a quality check}
+    - {of: tmax, in: tmaxattributes, is: *failed, means: failing a quality check}
+    - {of: prcp, in: prcpattributes, is: *failed, means: failing a quality check}
 - name: NOAA's GHCN-Daily, in °C and mm to judge by its decimals
   header: *ghcn
   shows: {station: *ghcn_station, tavg|tmax|tmin|prcp: '-?\d*\.\d'}
@@ -73,6 +83,7 @@
     time: date
     temperature: [{column: tavg, unit: C}, {column: [tmin, tmax], unit: C}]
     precipitation: {column: prcp, unit: mm}
+  flags: *ghcn_flags
 - name: NOAA's GHCN-Daily, in tenths to judge by its whole numbers
   header: *ghcn
   shows: {station: *ghcn_station, prcp: '[1-9]\d*'}
@@ -81,6 +92,7 @@
     time: date
     temperature: [{column: tavg, unit: 0.1 C}, {column: [tmin, tmax], unit: 0.1 C}]
     precipitation: {column: prcp, unit: 0.1 mm}
+  flags: *ghcn_flags
 - name: NOAA's GHCN-Daily
   header: *ghcn
   shows: {station: *ghcn_station}
@@ -89,6 +101,7 @@
     time: date
     temperature: [{column: tavg, unit: unknown}, {column: [tmin, tmax], unit: unknown}]
     precipitation: {column: prcp, unit: mm}  # nothing but zeros
+  flags: *ghcn_flags
 
 # Special reports repeat part of an hour's rain, so only routine ones are used. An s marks a value
 # as suspect.
@@ -122,6 +135,7 @@
     station: station
     time: date
     temperature: {column: tmp, unit: 0.1 C, before: ",", missing: 9999}
+  flags: [{of: tmp, in: tmp, is: '.*,[37]', means: erroneous}]
 - name: NOAA's GHCN-Hourly
   header: [temperature, temperaturequalitycode]
   zone: UTC
@@ -130,6 +144,9 @@
     time: [date, {column: [year, month, day, hour, minute]}]
     temperature: {column: temperature, unit: C}
     humidity: {column: relativehumidity, unit: "%"}
+  flags:
+    - {of: temperature, in: temperaturequalitycode, is: '[37]', means: erroneous}
+    - {of: relativehumidity, in: relativehumidityqualitycode, is: '[37]', means: erroneous}
 
 - name: Open-Meteo
   header: [time, "utcoffsetseconds|(temperature|relativehumidity)2m.*|precipitationsum.*"]
@@ -172,3 +189,14 @@
     temperature: [{column: "(mean)?tempc", unit: C}, {column: [mintempc, maxtempc], unit: C}]
     humidity: {column: relhumpercent, unit: "%"}
     precipitation: {column: (totalprecip|precipamount)mm, unit: mm}
+- name: Environment Canada  # as climatedata.ca serves it
+  header: [localdate, climateidentifier]
+  zone: standard
+  columns:
+    station: stationname|climateidentifier
+    time: localdate
+    temperature:
+      - {column: meantemperature|temp, unit: C}
+      - {column: [mintemperature, maxtemperature], unit: C}
+    humidity: {column: relativehumidity, unit: "%"}
+    precipitation: {column: totalprecipitation|precipamount, unit: mm}

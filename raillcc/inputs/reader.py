@@ -1,19 +1,19 @@
 """The one reader: any of the user's files to a validated table of a known kind."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeGuard
 
 import pandas as pd
 
 from raillcc import limits
 from raillcc.errors import InputError, listing, suggestion
-from raillcc.inputs import portal, providers
+from raillcc.inputs import names, portal, providers
+from raillcc.inputs.clauses import Clause, in_one_line
 from raillcc.inputs.convert import convert
-from raillcc.inputs.files import Paths, open_files
-from raillcc.inputs.header import find_header, key
-from raillcc.inputs.kinds import KINDS, PROJECTIONS, WEATHER, Kind
+from raillcc.inputs.files import Source, is_given, open_source
+from raillcc.inputs.header import find_header, key, without_spares
+from raillcc.inputs.kinds import KINDS, LOGS, MAINTENANCE_COUNTS, PROJECTIONS, WEATHER, WORK, Kind
 from raillcc.inputs.reading import Reading
 from raillcc.inputs.sense import check_sense
 from raillcc.inputs.sheets import Sheet, read_sheets
@@ -21,34 +21,85 @@ from raillcc.inputs.spec import Spec
 from raillcc.inputs.table import Table
 from raillcc.inputs.values import text
 
-_IDENTITIES = ["asset", "station", "region", "scenario", "alternative", "type"]
+_IDENTITIES = ["station", "region", "scenario", "alternative", "type"]
 
 
-def read_tables(reading: Reading | None = None, **paths: Paths | None) -> dict[str, Table]:
-    """Read each table that has a path, as in `read_tables(failures="log.csv", assets=None)`.
+def read_tables(reading: Reading | None = None, **paths: Source | None) -> dict[str, Table]:
+    """Read and check tables, each from its files or DataFrames.
 
-    An entry of `columns` or `where` applies to each table that has its column, and must apply to
-    one at least. To aim it at one table, nest it under that table's name.
+    Parameters
+    ----------
+    reading : Reading, optional
+        How to read them. An entry of `columns` or `where` applies to each table that has its
+        column, and must apply to one at least. To aim it at one table, nest it under that name.
+    **paths : path, DataFrame, a list of those, or None
+        Each table under the name of its kind, such as `failures`, `assets` or `weather`.
+
+    Returns
+    -------
+    dict of Table
+        By kind, for those that were given.
+
+    Examples
+    --------
+    >>> log = pd.DataFrame({"Switch": [7.0, 12.0], "Date": ["31/01/2021", "02/03/2021"]})
+    >>> read_tables(failures=log)["failures"].rows.reset_index(drop=True)
+      asset       time
+    0     7 2021-01-31
+    1    12 2021-03-02
     """
+    if not isinstance(reading, Reading | None):
+        raise InputError("Give each table under its kind, as in `read_tables(failures=log)`.")
     tables = read_all(reading or Reading(), paths)
     for table in tables.values():
         table.require_rows()
     return tables
 
 
-def read_all(reading: Reading, paths: Mapping[str, Paths | None]) -> dict[str, Table]:
+def read_all(reading: Reading, paths: Mapping[str, Source | None]) -> dict[str, Table]:
     """As `read_tables`, but a table may be left with no rows."""
     for name in paths.keys() - KINDS.keys():
         raise InputError(f"There is no kind of table {name!r}. {suggestion(name, KINDS)}")
-    given = {name: path for name, path in paths.items() if path}
+    given = {name: path for name, path in paths.items() if is_given(path)}
     _refuse_unknown_fields(reading, list(given))
     tables, titles = {}, {}
-    for name, path in given.items():
-        columns = {n: Spec.of(n, entry) for n, entry in _aimed(reading.columns, name).items()}
-        own = replace(reading, columns=columns, where=_aimed(reading.where, name))
-        tables[name], titles[name] = _read(KINDS[name], path, own)
+    for name in sorted(given, key=lambda name: name not in LOGS):  # a log may bring its zone
+        kind, entries = _with_counts(KINDS[name], _aimed(reading.columns, name))
+        columns = {n: Spec.of(n, entry) for n, entry in entries.items()}
+        aimed = replace(reading, columns=columns, where=_aimed(reading.where, name))
+        tables[name], titles[name] = _read(kind, given[name], aimed)
+        reading = replace(reading, timezone=tables[name].timezone)
     _refuse_unused(reading, titles)
-    return tables
+    _refuse_unknown_labels(reading, titles)
+    return {name: tables[name] for name in given}
+
+
+def _with_counts(kind: Kind, entries: dict[str, Any]) -> tuple[Kind, dict[str, Any]]:
+    """`count` may name a column for each kind of work. The corrective one counts the failures."""
+    if not _is_by_work(counts := entries.get("count")):
+        return kind, entries
+    if kind.name == MAINTENANCE_COUNTS.name:
+        return MAINTENANCE_COUNTS, entries | counts | {"count": None}
+    return kind, entries | {"count": counts["corrective"]}
+
+
+def _is_by_work(entry: Any) -> TypeGuard[dict[str, Any]]:
+    if not isinstance(entry, Mapping) or entry.keys().isdisjoint(WORK):
+        return False
+    if entry.keys() != set(WORK) or None in entry.values():
+        raise InputError(
+            "`columns`: `count` should name a column for both preventive and corrective."
+        )
+    return True
+
+
+def _one_kind_a_row(table: Table) -> None:
+    """Counts side by side become a row for each kind. Each is read as a row of its own."""
+    shared = table.rows.drop(columns=list(WORK))
+    kinds = [shared.assign(kind=kind, count=table.rows[kind].fillna(0)) for kind in WORK]
+    table.rows = pd.concat(kinds)
+    table.files[-1]["rows"] += len(shared)
+    table.notes.append(f"{len(shared):,} rows have a count of each kind, and are read as two.")
 
 
 def _aimed(setting: Mapping[str, Any], kind: str) -> dict[str, Any]:
@@ -61,16 +112,19 @@ def _is_nested(name: str, value: Any) -> bool:
     return name in KINDS and isinstance(value, Mapping) and not value.keys() & set(Spec.options())
 
 
-def _read(kind: Kind, paths: Paths, reading: Reading) -> tuple[Table, dict[str, str]]:
+def _read(kind: Kind, source: Any, reading: Reading) -> tuple[Table, dict[str, str]]:
     table = Table(kind.name, strict=reading.bad_rows == "refuse", timezone=reading.timezone)
     parts: list[pd.DataFrame] = []
     titles: list[dict[str, str]] = []
-    notes: dict[str, list[str]] = {}
-    for file in open_files(paths):
+    notes: dict[str, list[Clause]] = {}
+    for file in open_source(source, kind.name):
         table.files.append({"name": kind.name, "file": file.name, "sha256": file.sha256, "rows": 0})
-        for sheet, header, own in _tables_in(
-            read_sheets(file, reading.encoding), kind, reading, file.name
-        ):
+        sheets = read_sheets(file, reading.encoding)
+        sheets = [without_spares(sheet, kind, reading.columns) for sheet in sheets]
+        if kind.name in LOGS and sheets and not parts and not reading.timezone:
+            table.timezone = sheets[0].timezone
+            reading = replace(reading, timezone=table.timezone)
+        for sheet, header, own in _tables_in(sheets, kind, reading, file.name):
             known, notes[sheet.name] = convert(table, sheet, header, kind, own)
             check_sense(table, sheet.name, warn=False)
             titles.append(known)
@@ -89,6 +143,7 @@ def _read(kind: Kind, paths: Paths, reading: Reading) -> tuple[Table, dict[str, 
     for name, spec in reading.columns.items():
         if (
             spec
+            and name != "removed"  # a register may list those still in place apart
             and (theirs := next(iter(spec.column), ""))
             and len({key(theirs) in known for known in titles}) > 1
         ):
@@ -97,15 +152,18 @@ def _read(kind: Kind, paths: Paths, reading: Reading) -> tuple[Table, dict[str, 
                 f"{name!r}."
             )
     _handle_repeats(table, kind, reading)
-    _warn_of_look_alikes(table)
+    for column in table.rows.columns.intersection(_IDENTITIES):
+        names.warn_of_look_alikes(table, column)
     check_sense(table, table.name)
-    if "count" in table.rows:
+    if "count" in table.rows and not (reading.columns.get("count") or Spec()).column:
         table.warnings.append(
             f"Each row of {kind.name} stands for as many like ones as its count says, "
             f"{table.rows['count'].fillna(1).sum():,.0f} in all. If that column is something else, "
             "set `columns` to {count: null}."
         )
-    table.notes.append(_in_one_line(notes))
+    table.notes.append(in_one_line(notes))
+    if kind is MAINTENANCE_COUNTS:
+        _one_kind_a_row(table)
     table.warnings = list(dict.fromkeys(table.warnings))
     return table, {name: title for known in titles for name, title in known.items()}
 
@@ -121,28 +179,6 @@ def _tables_in(
         own, sheets = sheets, portal.translate(sheets, reading)
         reading = reading if own is sheets else replace(reading, sheet=None)
     return [(sheet, header, reading) for sheet, header in _select(sheets, kind, reading, file)]
-
-
-def _in_one_line(notes: Mapping[str, list[str]]) -> str:
-    """How the files were read. Clauses that differ only in their count or example are merged."""
-    merged: dict[str, tuple[str, int, list[str]]] = {}
-    for file, clauses in notes.items():
-        for clause in dict.fromkeys(clauses):
-            counted = re.match(r"([\d,]+) (.*)", clause)
-            number, words = (
-                (int(counted[1].replace(",", "")), counted[2]) if counted else (0, clause)
-            )
-            alike = re.split(r"\. If |, such as |; the first", words)[0]
-            words, before, files = merged.get(alike, (words, 0, []))
-            merged[alike] = words, before + number, [*files, file]
-    said = []
-    for words, number, files in merged.values():
-        where = files[0] if len(files) == 1 else f"{len(files):,} of them"
-        some = f" (in {where})" if len(files) < len(notes) else ""
-        said.append(f"{number:,} {words}{some}" if number else f"{words}{some}")
-    first, *others = notes
-    head = f"{len(notes):,} files, {first} to {others[-1]}" if others else first
-    return f"{head}: {'; '.join(said)}."
 
 
 def _select(
@@ -188,21 +224,8 @@ def _handle_repeats(table: Table, kind: Kind, reading: Reading) -> None:
     elif repeated.any() and "asset" in table.rows:
         table.warn_of_repeats(table.rows.index[repeated])
     table.rows = table.rows.drop(columns="_rest")
-    if names := [name for name in kind.key if name in table.rows]:
-        table.reject(
-            table.rows.duplicated(names), names[0], f"listed once for its {listing(names)}"
-        )
-
-
-def _warn_of_look_alikes(table: Table) -> None:
-    for column in table.rows.columns.intersection(_IDENTITIES):
-        names = pd.Series(table.rows[column].dropna().unique(), dtype=object)
-        alike = names[names.str.casefold().str.rstrip(".").duplicated(keep=False)]
-        if len(alike):
-            table.warnings.append(
-                f"Some values of `{column}` differ only in case or by a full stop, and count as "
-                f"different: {listing(sorted(alike, key=str.casefold), 4)}."
-            )
+    if keys := [name for name in kind.key if name in table.rows]:
+        table.reject(table.rows.duplicated(keys), keys[0], f"listed once for its {listing(keys)}")
 
 
 def _entries(setting: Mapping[str, Any], kinds: list[str]) -> list[tuple[str, Any, list[str]]]:
@@ -224,11 +247,26 @@ def _refuse_unknown_fields(reading: Reading, kinds: list[str]) -> None:
             )
 
 
+def _titles_in(name: str, entry: Any) -> list[str]:
+    entries = entry.values() if name == "count" and _is_by_work(entry) else [entry]
+    return [title for each in entries for title in (Spec.of(name, each) or Spec()).column]
+
+
+def _refuse_unknown_labels(reading: Reading, titles: Mapping[str, dict[str, str]]) -> None:
+    kinds = [kind for kind in titles if kind in (*LOGS, "assets", "segments")]
+    known = {name: title for kind in kinds for name, title in titles[kind].items()}
+    for label in (label for label in reading.labels if kinds and key(label) not in known):
+        raise InputError(
+            f"`labels` names the column {label!r}, which is not in the {' or '.join(kinds)} "
+            f"table. {suggestion(label, known.values())}"
+        )
+
+
 def _refuse_unused(reading: Reading, titles: Mapping[str, dict[str, str]]) -> None:
     """A misspelt entry must not pass as if it had been applied."""
     for label, setting in (("columns", reading.columns), ("where", reading.where)):
         for name, value, kinds in _entries(setting, list(titles)):
-            named = (Spec.of(name, value) or Spec()).column if label == "columns" else [name]
+            named = _titles_in(name, value) if label == "columns" else [name]
             known = {name: title for kind in kinds for name, title in titles[kind].items()}
             for title in (title for title in named if key(title) not in known):
                 raise InputError(

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from raillcc.errors import InputError
+from raillcc.errors import InputError, Notice
 from raillcc.inputs import values
 from raillcc.inputs.kinds import FIRST_RAILWAY, PROJECTIONS, SEGMENTS, WEATHER
 from raillcc.inputs.table import Table
@@ -31,7 +31,7 @@ def check_sense(table: Table, name: str, warn: bool = True) -> None:
         if refuse and column in table.without_unit:
             raise InputError(f"{message} If it is right, state its unit in the same way.")
         if warn:
-            table.warnings.append(message)
+            table.warnings.append(Notice(message, f"{name}: {why}. Its unit may be another."))
 
 
 def period_hours(rows: pd.DataFrame, name: str) -> pd.Series:

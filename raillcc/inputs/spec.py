@@ -14,6 +14,7 @@ class Spec:
 
     `before` keeps each cell up to that text, and `values` then rewrites it; null drops its row.
     `missing` lists the cells that mean "no value". An empty list says that no code is in use.
+    With `exact`, names that differ in any way are different assets.
     """
 
     column: tuple[str, ...] = ()
@@ -22,6 +23,7 @@ class Spec:
     format: str | None = None
     missing: tuple[Any, ...] | None = None
     values: Mapping[Any, Any] | None = None
+    exact: bool | None = None
 
     @classmethod
     def options(cls) -> list[str]:
@@ -73,6 +75,8 @@ def _check_shape(name: str, option: str, value: Any) -> None:
     if option == "values":
         wanted = "a mapping such as {PM01: corrective, PM13: null}"
         parts = list(value.values()) if isinstance(value, Mapping) else [value and [value]]
+    elif option == "exact":
+        wanted, parts = "true or false", [] if isinstance(value, bool) else [[value]]
     elif option in ("column", "missing"):
         wanted, parts = "one value or a list of them", _listed(value)
     else:

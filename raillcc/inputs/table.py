@@ -1,16 +1,19 @@
 """A validated table, with an account of every row that was read."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from raillcc import limits
-from raillcc.errors import InputError
+from raillcc.errors import InputError, Notice
 
 _EXAMPLES = 20
+# A builder works on a copy of its table. This holds the last such copy, for `Table.account`.
+_LAST_USE: "WeakKeyDictionary[Table, Table]" = WeakKeyDictionary()
 
 
 @dataclass
@@ -18,8 +21,7 @@ class Dropped:
     """Rows left out for one reason.
 
     A `fault` would stop a run, with the message `refusal`, unless `bad_rows` is drop. A `blank` row
-    lacks a required value. Rows that nobody asked to leave out have a likely `cause`. `times` has
-    those of the rows' times that could be read.
+    lacks a required value. Rows that nobody asked to leave out have a likely `cause`.
     """
 
     count: int = 0
@@ -28,14 +30,48 @@ class Dropped:
     blank: bool = False
     cause: str = ""
     refusal: str = ""
-    times: list[pd.Series] = field(default_factory=list)
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
-    """`rows` is indexed by (file, row), so that any later check can point into the file.
+    """A checked table, with an account of every row that was read.
 
-    `without_unit` names the columns whose unit neither the file nor the user stated.
+    Parameters
+    ----------
+    kind : str
+        Such as "failures" or "assets".
+    strict : bool
+        Whether an unreadable value is refused. If not, its row is left out.
+    rows : DataFrame
+        Under our names for the columns. The index is (file, row), to point into the source.
+    files : list of dict
+        For each file, the table's `name`, the `file`, its `sha256` and its number of `rows`.
+    dropped : dict
+        For each reason, the `count` of rows left out, and `examples`.
+    notes, warnings, caveats : list of str
+        How it was read; what to check; and the warnings that an answer must carry.
+    excluded_assets : set of str
+        Those that lost rows to `where`.
+    zoned : bool
+        Whether its times have been put in UTC.
+    timezone : str, optional
+        The zone in which they are shown.
+    time_unit : str, optional
+        What its times were, if they were numbers. They are now minutes.
+    without_unit : set of str
+        The columns whose unit neither the file nor the user stated.
+    repeats : tuple, optional
+        The rows that repeat another, and the warning of it.
+    titles : dict
+        Each of our columns, as an entry of `columns` would name it.
+    exact_names : bool
+        Whether names that differ only in case or leading zeros are kept apart.
+    decimal : str, optional
+        The decimal mark that was used.
+    categorical : set of str
+        The columns of a DataFrame that were categorical, and so hold codes even if numeric.
+    labels : dict
+        For each of its columns that `labels` names, the text for each asset.
     """
 
     kind: str
@@ -50,25 +86,77 @@ class Table:
     timezone: str | None = None
     time_unit: str | None = None
     without_unit: set[str] = field(default_factory=set)
-    repeats: tuple[pd.Index, str] | None = None  # rows that repeat another, and the warning of it
+    repeats: tuple[pd.Index, str] | None = None
+    caveats: list[str] = field(default_factory=list)
+    titles: dict[str, str] = field(default_factory=dict)
+    exact_names: bool = False
+    decimal: str | None = None
+    categorical: set[str] = field(default_factory=set)
+    labels: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    @property
+    def account(self) -> "Table":
+        """The table as its last use left it, with the rows that a builder dropped and why."""
+        return _LAST_USE.get(self, self)
 
     @property
     def rows_read(self) -> int:
+        """The number of rows in its files."""
         return sum(file["rows"] for file in self.files)
 
     @property
     def name(self) -> str:
+        """What a message calls it."""
         return self.files[0]["file"] if len(self.files) == 1 else f"The {self.kind} table"
 
+    @property
+    def label(self) -> str:
+        """The `name`, as it stands within a sentence."""
+        return self.name if len(self.files) == 1 else f"the {self.kind} table"
+
     def places(self, mask: Any, most: int = _EXAMPLES) -> list[str]:
+        """Say where some rows stand in their files.
+
+        Parameters
+        ----------
+        mask : array of bool
+            The rows.
+        most : int
+            How many to name.
+
+        Returns
+        -------
+        list of str
+        """
         index = self.rows.index[np.flatnonzero(mask)[:most]]
         return [f"{file}, row {row}" for file, row in index]
 
     def drop(self, mask: Any, reason: str, blank: bool = False, cause: str = "") -> None:
-        """Leave out rows that are sound, but not wanted or, with a likely `cause`, not usable."""
+        """Leave out rows that are sound, but not wanted or not usable.
+
+        Parameters
+        ----------
+        mask : array of bool
+            The rows.
+        reason : str
+            What the account lists them under.
+        blank : bool
+            Whether they lack a required value.
+        cause : str
+            The likely cause, if nobody asked to leave them out. They then count as a loss.
+        """
+        if (used := self.account) is not self:
+            used.drop(used.rows.index.isin(self.rows.index[np.asarray(mask, bool)]), reason)
         self._remove(np.asarray(mask, bool), reason, self.places(mask), blank=blank, cause=cause)
 
     def drop_blank(self, name: str) -> None:
+        """Leave out the rows that lack a value.
+
+        Parameters
+        ----------
+        name : str
+            The column.
+        """
         cause = (
             f"If {name} is written only on the first row of each group, as merged cells leave it "
             "in a CSV file, fill it down or give the workbook. If it is in another column, set "
@@ -79,7 +167,21 @@ class Table:
     def reject(
         self, mask: Any, column: str, wanted: str, shown: Any = None, advice: str = ""
     ) -> None:
-        """Refuse the first of these rows by name or, if `bad_rows` allows, drop them all."""
+        """Refuse the first of these rows by name or, if `bad_rows` allows, drop them all.
+
+        Parameters
+        ----------
+        mask : array of bool
+            The faulty rows.
+        column : str
+            The column at fault.
+        wanted : str
+            What its cells should be, such as "a number".
+        shown : Series, optional
+            The cells as they were written. By default, the column.
+        advice : str
+            A remedy.
+        """
         mask = np.asarray(mask, bool)
         if not mask.any():
             return
@@ -91,7 +193,7 @@ class Table:
         others = f", nor are {mask.sum() - 1:,} more" if mask.sum() > 1 else ""
         # Many bad rows are seldom a fair sample: they are the frosts, say, or the long repairs.
         last = "Otherwise, correct" if advice else "Correct"
-        if mask.sum() > max(3, 0.02 * len(mask)):
+        if mask.sum() > max(3, 0.02 * len(mask)) or mask.all():
             last += " the file: leaving out so many rows would bias the result."
         else:
             last += " the file, or set `bad_rows` to drop to leave such rows out and count them."
@@ -103,36 +205,26 @@ class Table:
         self._remove(mask, f"{column} is not {wanted}", faults, **why)
 
     def warn_of_repeats(self, index: pd.Index) -> None:
-        """Of those among these rows that are still here. This replaces any earlier such warning."""
+        """Warn of repeated rows, in place of any earlier such warning.
+
+        Parameters
+        ----------
+        index : Index
+            The rows that repeat another. Only those that are still here are counted.
+        """
         earlier, kept = self.repeats[1] if self.repeats else "", self.rows.index.isin(index)
         self.warnings = [warning for warning in self.warnings if warning != earlier]
         if kept.any():
-            warning = (
+            warning = Notice(
                 f"{kept.sum():,} rows repeat an earlier row exactly (first: "
                 f"{self.places(kept, 1)[0]}). They were kept; set `duplicates` to drop if they "
-                "are not separate events."
+                "are not separate events.",
+                f"{kept.sum():,} rows repeat an earlier row exactly, and each is counted.",
             )
             self.repeats, self.warnings = (index, warning), [*self.warnings, warning]
 
-    def excuse(self, is_unwanted: Callable[[pd.Series], pd.Series], reason: str) -> None:
-        """Rows lost or repeated at an unwanted time are no concern, and get this reason."""
-        for lost, entry in list(self.dropped.items()):
-            for times in entry.times:
-                places = [f"{file}, row {row}" for file, row in times.index[is_unwanted(times)]]
-                if places:
-                    self.dropped.setdefault(reason, Dropped(examples=places[:1])).count += len(
-                        places
-                    )
-                    entry.count -= len(places)
-                    wanted = [e for e in entry.examples if e.split(", column")[0] not in places]
-                    entry.examples = wanted or entry.examples
-            if not entry.count:
-                del self.dropped[lost]
-        if self.repeats:
-            self.warn_of_repeats(self.repeats[0])
-
     def losses(self) -> list[tuple[str, bool]]:
-        """A sentence for each kind of row that nobody chose to lose, and whether it is grave.
+        """Return a sentence for each kind of row that nobody chose to lose, and if it is grave.
 
         It is grave when they are together over a tenth of the rows that were chosen.
         """
@@ -140,16 +232,16 @@ class Table:
         total = sum(entry.count for entry in lost.values())
         chosen = len(self.rows) + total
         grave = total > 0.1 * chosen
-        return [
-            (
-                f"{self.name}: {entry.count:,} of {chosen:,} rows were left out ({reason})."
-                + (f" {entry.cause}" if grave else ""),
-                grave and entry.count > 0.1 * total,
-            )
-            for reason, entry in lost.items()
-        ]
+        said: list[tuple[str, bool]] = []
+        for reason, entry in lost.items():
+            loss = f"{self.name}: {entry.count:,} of {chosen:,} rows were left out ({reason})."
+            plain = loss.replace("`", "")
+            notice = Notice(f"{loss} {entry.cause}" if grave else loss, plain)
+            said.append((notice, grave and entry.count > 0.1 * total))
+        return said
 
     def require_rows(self) -> None:
+        """Refuse a table that has no rows left, or has lost most of them to blanks."""
         if self.rows.empty:
             why = "; ".join(f"{entry.count:,} {reason}" for reason, entry in self.dropped.items())
             raise InputError(f"{self.name} has no rows to use{f' ({why})' if why else ''}.")
@@ -162,7 +254,18 @@ class Table:
                 )
 
     def repeated(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """The rows, each as many times as its `count` says."""
+        """Repeat each row as many times as its `count` says.
+
+        Parameters
+        ----------
+        rows : DataFrame
+            Rows of this table.
+
+        Returns
+        -------
+        DataFrame
+            Without the column `count`.
+        """
         if "count" not in rows:
             return rows
         counts = rows["count"].fillna(1).to_numpy(np.int64)
@@ -175,9 +278,24 @@ class Table:
             entry = self.dropped.setdefault(reason, Dropped(**why))
             entry.count += int(mask.sum())
             entry.examples = [*entry.examples, *examples][:_EXAMPLES]
-            if entry.cause and "time" in self.rows:
-                entry.times.append(self.rows["time"][mask])
             self.rows = self.rows.take(np.flatnonzero(~mask))
+
+
+def settled(table: Table) -> Table:
+    """The table as it now stands. Later remarks on the original do not reach it."""
+    account = deepcopy(replace(table, rows=pd.DataFrame(), labels={}))
+    return replace(account, rows=table.rows, labels=table.labels)
+
+
+def working_copy(table: Table) -> Table:
+    """A copy for a builder to change. It becomes the table's `account`."""
+    _LAST_USE[table] = replace(settled(table), rows=table.rows.copy())
+    return _LAST_USE[table]
+
+
+def remarks_on(table: Table) -> Table:
+    """The table's `account`, for a later builder to add its notes and warnings to."""
+    return _LAST_USE.get(table) or working_copy(table)
 
 
 def _show(value: Any) -> str:

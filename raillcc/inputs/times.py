@@ -8,8 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from raillcc import limits
 from raillcc.errors import InputError
+from raillcc.formatting import join
 from raillcc.inputs import values
+from raillcc.inputs.clauses import Clause, Counted
 from raillcc.inputs.dates import ORDERS, STAMP, believable, parse_written
 from raillcc.inputs.reading import Reading
 from raillcc.inputs.sheets import Sheet
@@ -18,6 +21,8 @@ MINUTES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0, "ye
 CLOCK = re.compile(r"\d{1,2}[:.]\d\d([:.]\d\d)?( ?[ap]m)?", re.I)
 OFFSET = re.compile(r"\b(?:UTC|GMT)(?: ?([-+])(\d\d?):?(\d\d)?)?\b", re.I)
 _EPOCHS = {"excel": ("1899-12-30", 86_400), "unix": ("1970-01-01", 1)}
+# What a bare year stands for: a date somewhere in it, a removal that includes it, and its whole.
+BARE_YEARS = {"year": "07-01", "last year": "12-31", "whole year": "01-01"}
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?")
 
 
@@ -25,7 +30,7 @@ class Times(NamedTuple):
     """Timestamps, or minutes if the cells were numbers; in UTC if `zoned`."""
 
     values: pd.Series
-    notes: list[str]
+    notes: list[Clause]
     zoned: bool = False
     unit: str | None = None
 
@@ -38,7 +43,8 @@ def parse_times(
     form: str | None = None,
     offset: float | None = None,
 ) -> Times:
-    """`unit` is what the header says of the column: a unit of time, `utc`, `date` or `year`.
+    """`unit` is what the header says of the column: a unit of time, `utc`, `date`, or one of
+    `BARE_YEARS` for a column in which a year may stand alone.
 
     `form` is a strptime format, and `offset` the minutes by which times of day are ahead of UTC.
     """
@@ -53,7 +59,9 @@ def parse_times(
     # What holds a colon is neither a number nor a blank, and need not be tried as one.
     bare = rest[[":" not in str(cell) for cell in rest]] if len(rest) else rest
     blank = values.missing(bare)
-    rest, bare, notes = rest.drop(bare.index[blank]), bare[~blank], []
+    rest = rest.drop(bare.index[blank])
+    bare = bare[~blank]
+    notes: list[Clause] = []
 
     mark = reading.decimal or values.decimal_mark([bare], None, file)
     numbers = values.numbers(bare, mark).dropna()
@@ -62,7 +70,8 @@ def parse_times(
         minutes = (numbers * MINUTES[stated]).reindex(cells.index)
         return Times(minutes, [f"times are numbers of {stated}"], unit=stated)
     if len(numbers):
-        dates, note = _dates_from_numbers(numbers, stated, unit, iso.sum() + len(rest), where)
+        filled = iso.sum() + len(rest)
+        dates, note = _dates_from_numbers(numbers, stated, unit, filled, where, reading)
         stamps[dates.index], rest = dates, rest.drop(dates.index)
         offsets[dates.index] = 0 if stated == "unix" else np.nan
         notes += note
@@ -117,32 +126,65 @@ def parse_moment(value: str | float | date, name: str, timezone: str | None) -> 
 
 
 def _dates_from_numbers(
-    numbers: pd.Series, stated: str | None, unit: str | None, filled: int, where: str
-) -> tuple[pd.Series, list[str]]:
+    numbers: pd.Series,
+    stated: str | None,
+    unit: str | None,
+    filled: int,
+    where: str,
+    reading: Reading,
+) -> tuple[pd.Series, list[Clause]]:
     serial = numbers.between(15_000, 80_000)  # Excel's day numbers for 1941 to 2119
     mostly_dates = len(numbers) <= filled / 2
+    digits = numbers.map("{:.0f}".format)
+    are_years = (numbers % 1 == 0).all() and digits.str.fullmatch(r"(1[7-9]|20)\d\d").all()
+    if are_years and (unit in BARE_YEARS or not (stated or mostly_dates)):
+        day = BARE_YEARS.get(unit or "", BARE_YEARS["whole year"])
+        dates = pd.to_datetime(digits + f"-{day}").astype(STAMP)
+        return dates, [f"a bare year is its {dates.iloc[0].day} {dates.iloc[0].month_name()}"]
     if stated not in _EPOCHS:
-        digits = numbers.map("{:.0f}".format)
-        if digits.str.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}").mean() > 0.9:
+        if digits.str.fullmatch(r"(1[7-9]|20)\d\d[01]\d[0-3]\d(\d\d){0,3}").mean() > 0.9:
             return pd.Series([], dtype=STAMP), []  # 20210131: read as text
-        if unit == "year" and digits.str.fullmatch(r"(1[7-9]|20)\d\d").all():
-            return pd.to_datetime(digits + "-07-01").astype(STAMP), ["a bare year is its 1 July"]
-        if not mostly_dates and not (unit in ("date", "year") and serial.all()):
+        if not mostly_dates and not (unit in ("date", *BARE_YEARS) and serial.all()):
             raise InputError(
-                f"{where} holds numbers such as {numbers.iloc[0]:.10g}, not dates. Set `time_unit` "
-                f"to {', '.join(MINUTES)}, unix, or excel if they are a spreadsheet's day numbers. "
-                "If they are digits of a date, give that column a `format` such as '%Y%m'."
+                f"{where} holds numbers such as {numbers.iloc[0]:.13g}, not dates. "
+                f"{_what_they_could_be(numbers, digits, reading)}"
             )
         stated, numbers = "excel", numbers[serial]
     origin, seconds = _EPOCHS[stated or "excel"]
-    elapsed = (numbers * seconds).round()
+    elapsed = (numbers * seconds / (_ticks_a_second(numbers) if stated == "unix" else 1)).round()
     dates = pd.Timestamp(origin) + pd.to_timedelta(elapsed.where(elapsed.abs() < 9e9), unit="s")
-    notes = [f"{len(dates):,} numbers read as {stated} dates"] if len(dates) else []
-    return believable(dates), notes
+    note = Counted(len(dates), f"numbers read as {stated} dates")
+    return believable(dates), [note] if len(dates) else []
+
+
+def _ticks_a_second(numbers: pd.Series) -> float:
+    """Unix times come in seconds, or in thousandths or less. Only one of those gives a date."""
+    typical = numbers.abs().median()
+    return next((ticks for ticks in (1, 1e3, 1e6) if typical / ticks < 9e9), 1e9)
+
+
+def _what_they_could_be(numbers: pd.Series, digits: pd.Series, reading: Reading) -> str:
+    """Only the settings that would make sense of these numbers."""
+    largest = numbers.abs().max()
+    advice = []
+    if digits.str.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])").all():
+        return "If they are a year and a month, give that column the `format` '%Y%m' in `columns`."
+    if largest > 1e8:
+        advice.append("If they count from 1970, set `time_unit` to unix.")
+    if numbers.between(15_000, 80_000).all():
+        advice.append("If they are a spreadsheet's day numbers, set `time_unit` to excel.")
+    has_dates = isinstance(reading.start, str) or isinstance(reading.end, str)
+    longest = limits.HORIZON_YEARS * MINUTES["years"]
+    units = [unit for unit, minutes in MINUTES.items() if largest * minutes <= longest]
+    if units and not has_dates:
+        advice.append(f"If they count from any other zero, set `time_unit` to {join(units, 'or')}.")
+    return (
+        " ".join(advice) or "Give dates; or else numbers for `start` and `end`, and a `time_unit`."
+    )
 
 
 def _in_utc(
-    stamps: pd.Series, offsets: pd.Series, zone: str | None, notes: list[str], where: str
+    stamps: pd.Series, offsets: pd.Series, zone: str | None, notes: list[Clause], where: str
 ) -> Times:
     marked, local = stamps.notna() & offsets.notna(), stamps.notna() & offsets.isna()
     if marked.any() and local.any() and not zone:
@@ -161,8 +203,9 @@ def _in_utc(
         stamps[local] = placed.dt.tz_convert(None)
         notes.append(f"times are local to {zone}")
         if unclear:
-            notes.append(
-                f"{unclear:,} times lie in a daylight-saving hour: a repeated hour is taken as "
-                "its first pass, and a skipped one is moved an hour on"
+            words = (
+                "times lie in a daylight-saving hour: a repeated hour is taken as its first pass, "
+                "and a skipped one is moved an hour on"
             )
+            notes.append(Counted(unclear, words))
     return Times(stamps.astype(STAMP), notes, bool(zone or marked.any()))

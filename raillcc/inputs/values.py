@@ -43,6 +43,7 @@ _GROUP_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _AFFIX = re.compile(
     r"^([$€£]|[A-Z]{3}) ?|(?<=\d) ?([$€£%]|°?[A-Za-z/]{1,8})$"
 )  # a currency or unit
+_DATUM = re.compile(r"[-+]?\d[-+\d.,:/ TZ]*")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _FORMS = {
     mark: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}(\{group}\d{{3}})+)(\{point}\d*)?([eE][-+]?\d+)?")
@@ -59,6 +60,16 @@ def text(cell: Any) -> str:
     if cell.startswith('="') and cell.endswith('"'):  # how exports stop Excel from dropping zeros
         cell = cell[2:-1]
     return " ".join(cell.split())
+
+
+def is_datum(cell: Any) -> bool:
+    """Whether a cell is a number or a date, as no title is."""
+    return bool(_DATUM.fullmatch(text(cell)))
+
+
+def are_codes(cells: pd.Series) -> bool:
+    """Whether a column's digits are names, as 01 is, and a number too long for a float."""
+    return any(re.fullmatch(r"0\d+|\d{16,}", text(cell)) for cell in cells.unique())
 
 
 def each_distinct(cells: pd.Series, convert: Callable[[Any], Any], dtype: Any) -> pd.Series:
@@ -127,4 +138,5 @@ def numbers(cells: pd.Series, mark: str | None) -> pd.Series:
 def _tidy(cell: str) -> str:
     number = _GROUP_SPACE.sub("", unicodedata.normalize("NFKC", text(cell)))
     number = number.replace("−", "-").replace("–", "-")
+    number = number.removeprefix("'")  # which keeps a spreadsheet from taking -2.5 for a formula
     return f"-{match[match.lastindex or 0]}" if (match := _NEGATIVE.fullmatch(number)) else number

@@ -5,7 +5,8 @@ import pandas as pd
 
 from raillcc import limits
 from raillcc.errors import InputError, listing, suggestion
-from raillcc.inputs.table import Table
+from raillcc.inputs.names import respell
+from raillcc.inputs.table import Table, working_copy
 from raillcc.inputs.times import parse_moment
 from raillcc.records.event_log import DAY, HOUR, Clock, Log
 from raillcc.records.weather_grid import VARIABLES, Weather
@@ -15,7 +16,20 @@ _LEAD = 31 * DAY  # kept before the log begins, for the means that trail into it
 
 
 def weather_span(table: Table) -> tuple[Clock, float]:
-    """A clock and a length in minutes, for the period that all the variables cover."""
+    """Return the period that all of a weather table's variables cover.
+
+    Parameters
+    ----------
+    table : Table
+        Weather, with dates.
+
+    Returns
+    -------
+    clock : Clock
+        It starts on the period's first day.
+    minutes : float
+        The period's length.
+    """
     known = table.rows.reindex(columns=VARIABLES).notna()
     times = [table.rows["time"][known[name]] for name in VARIABLES if known[name].any()]
     if not table.time_unit and times:
@@ -26,10 +40,29 @@ def weather_span(table: Table) -> tuple[Clock, float]:
 
 
 def build_weather(table: Table, log: Log, zoned_log: bool = True) -> Weather:
-    """Lay the rows on a regular grid over the log. Readings finer than an hour are averaged.
+    """Lay a table of weather on a regular grid over a log.
 
-    Assets with no station get the mean of all stations.
+    Readings finer than an hour are averaged. Assets with no station get the mean of all stations.
+
+    Parameters
+    ----------
+    table : Table
+        Weather, from `read_tables`.
+    log : Log
+    zoned_log : bool
+        Whether the log's times had a known zone. If not, hourly weather in UTC gets a warning.
+
+    Returns
+    -------
+    Weather
+        Each variable by station and period.
     """
+    table = working_copy(table)
+    if log.is_counted:
+        raise InputError(
+            "The log's dates stand for whole weeks or longer, so no event can be matched to a "
+            "day's weather. Set `weather` to null."
+        )
     if bool(table.time_unit) != (log.clock.start is None):
         raise InputError(f"{table.name} and the failure log must both use dates, or both numbers.")
     names = [name for name in VARIABLES if name in table.rows and table.rows[name].notna().any()]
@@ -54,6 +87,9 @@ def build_weather(table: Table, log: Log, zoned_log: bool = True) -> Weather:
             "too. Set `timezone` if they are local."
         )
     minutes = log.clock.minutes(table.rows["time"]).to_numpy()
+    if "station" in table.rows and "station" in log.assets:
+        listed = log.assets["station"].dropna().unique()
+        respell(table, listed, "the assets table", "station")
     codes, stations = pd.factorize(
         table.rows.get("station", pd.Series("", table.rows.index)).fillna("")
     )
@@ -80,7 +116,19 @@ def build_weather(table: Table, log: Log, zoned_log: bool = True) -> Weather:
 
 
 def build_projections(table: Table) -> pd.DataFrame:
-    """One row for each `scenario` and `year`. A scenario named historical is part of all others."""
+    """Return a climate model's yearly values for each scenario.
+
+    Parameters
+    ----------
+    table : Table
+        Projections, from `read_tables`. A scenario named historical is part of all others.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by `scenario` and `year`, with a column for each variable.
+    """
+    table = working_copy(table)
     names = [name for name in VARIABLES if name in table.rows]
     table.reject(table.rows["year"] % 1 != 0, "year", "a whole year")
     grouped = table.rows.astype({"year": int}).groupby(["scenario", "year"], sort=False)[names]

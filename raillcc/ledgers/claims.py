@@ -16,11 +16,32 @@ VERDICTS = {
 
 @dataclass(frozen=True)
 class Claim:
-    """`published` and `computed` are numbers, or True and False for a statement that holds or not.
+    """One statement of a paper, beside what we compute for it.
 
-    `computed` is None if the check needs confidential data. Three flags say what else it rests on:
-    mere `arithmetic` on printed numbers, an `assumed` input of ours, or one that was `calibrated`
-    to the result. An input of ours can neither reproduce a paper nor make it differ.
+    An input of ours can neither reproduce a paper nor make it differ.
+
+    Parameters
+    ----------
+    id : str
+        A short name that is unique in its ledger.
+    source : str
+        Where the paper says it, such as "Table 3".
+    statement : str
+        What is claimed, with any unit.
+    published : float or bool
+        The printed number, or True for a statement that is said to hold.
+    computed : float, bool or None
+        Our number, or whether the statement holds. None if the check needs confidential data.
+    tolerance : float
+        The largest absolute difference that is a match.
+    note : str
+        An explanation, which any verdict but "reproduced" and "consistent" must have.
+    calibrated : bool
+        An input of ours was chosen to fit the result.
+    arithmetic : bool
+        The check is mere arithmetic on printed numbers.
+    assumed : bool
+        The check rests on an input that we assumed.
     """
 
     id: str
@@ -40,6 +61,7 @@ class Claim:
 
     @property
     def verdict(self) -> str:
+        """The verdict, which is one of the keys of `VERDICTS`."""
         if self.computed is None:
             return "needs-data"
         matches = abs(float(self.computed) - float(self.published)) <= self.tolerance * (1 + 1e-9)
@@ -52,6 +74,7 @@ class Claim:
         return "consistent" if self.arithmetic else "reproduced"
 
     def record(self) -> dict[str, Any]:
+        """Return the claim as a dict, with its verdict in place of the three flags."""
         kept = (
             "id",
             "source",
@@ -66,7 +89,7 @@ class Claim:
 
 
 def shown(claim: dict[str, Any]) -> tuple[str, str]:
-    """The published value as printed, and ours to one digit more."""
+    """Return a record's published value as printed, and ours to one digit more."""
     published, computed = claim["published"], claim["computed"]
     if isinstance(published, bool):
         return "holds", {None: "–", True: "holds", False: "fails"}[computed]

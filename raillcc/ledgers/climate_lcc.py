@@ -10,10 +10,13 @@ from raillcc.models import published
 from raillcc.models.climate import paper
 from raillcc.stats import trend
 
+__all__ = ["claims"]
+
 HEADLINES = [0.112, 0.108, 0.116, 0.116, 0.107]
 
 
 def claims() -> list[Claim]:
+    """Return the paper's claims on failure counts, costs, weather and uplifts, each recomputed."""
     return [*_counts(), *_costs(), *_weather(), *_uplifts()]
 
 

@@ -11,10 +11,13 @@ from raillcc.models.crossing import paper
 from raillcc.models.crossing.paper import LIFE_YEARS, RATE, TABLE_5, TABLE_7
 from raillcc.stats.trend import normal_two_sided
 
+__all__ = ["claims"]
+
 _ASSUMED = "The levels of both hazards are from a draft spreadsheet, and are not the final ones."
 
 
 def claims() -> list[Claim]:
+    """Return the paper's claims on settlement, hazards, costs and decisions, each recomputed."""
     return [*_mechanics(), *_regressions(), *_table_7(), *_decisions()]
 
 
@@ -109,9 +112,12 @@ def _regressions() -> Iterator[Claim]:
 
 def _table_7() -> Iterator[Claim]:
     activities = paper.hazards().activities(LIFE_YEARS)
-    prices, printed = paper.prices(preventive_paths=paper.SPREADSHEET_PATHS), TABLE_7["standard"]
-    ours, chosen = (crossing.annuity_parts(activities, p, RATE) for p in (prices, paper.prices()))
-    paths, hour = crossing.path_costs(paper.TRAINS), crossing.closure_per_hour(paper.TRAINS)
+    prices = paper.prices(preventive_paths=paper.SPREADSHEET_PATHS)
+    printed = TABLE_7["standard"]
+    ours = crossing.annuity_parts(activities, prices, RATE)
+    chosen = crossing.annuity_parts(activities, paper.prices(), RATE)
+    paths = crossing.path_costs(paper.TRAINS)
+    hour = crossing.closure_per_hour(paper.TRAINS)
     notes = {
         "maintenance": _ASSUMED,
         "preventive closures": "The paper does not say how work cancels trains. Ours uses the "
@@ -142,7 +148,8 @@ def _table_7() -> Iterator[Claim]:
             assumed=part != "renewal",
         )
     readings = paper.equal_lives()
-    lead, level = readings["adopted"] - readings["standard"], readings.iloc[1]
+    lead = readings["adopted"] - readings["standard"]
+    level = readings.loc["equivalent annual costs over 10 and 11 years"]
     yield Claim(
         "same-life",
         "Table 7",
@@ -170,7 +177,8 @@ def _table_7() -> Iterator[Claim]:
 
 
 def _decisions() -> Iterator[Claim]:
-    hazards, prices = paper.hazards(), paper.prices(preventive_paths=paper.SPREADSHEET_PATHS)
+    hazards = paper.hazards()
+    prices = paper.prices(preventive_paths=paper.SPREADSHEET_PATHS)
     scales = np.linspace(0.5, 1.5, 11)
     costs = crossing.yearly_costs(hazards.activities(LIFE_YEARS, scales), prices).sum(axis=0)
     annuity = crossing.by_life(costs, RATE)[0][:, -1]
@@ -196,13 +204,8 @@ def _decisions() -> Iterator[Claim]:
         assumed=True,
     )
     held = replace(hazards, held_after=paper.OBSERVED_YEARS)
-    (rule, lowest), (rule_chosen, lowest_chosen) = (
-        (
-            crossing.paper_rule(crossing.yearly_costs(held.activities(60), p), RATE)[1],
-            crossing.cost_surface(held, p, RATE, np.ones(1), 60).iloc[0].idxmin(),
-        )
-        for p in (prices, paper.prices())
-    )
+    rule, lowest = _lives(held, prices)
+    rule_chosen, lowest_chosen = _lives(held, paper.prices())
     yield Claim(
         "economic-life",
         "Section 7.3",
@@ -215,3 +218,11 @@ def _decisions() -> Iterator[Claim]:
         f"years, on a flat curve. {_ASSUMED}",
         assumed=True,
     )
+
+
+def _lives(hazards: crossing.Hazards, prices: crossing.Prices) -> tuple[int | None, int]:
+    """Return the life by the rule of Figure 17, and that with the lowest equivalent annual cost."""
+    costs = crossing.yearly_costs(hazards.activities(60), prices)
+    _, by_rule = crossing.paper_rule(costs, RATE)
+    surface = crossing.cost_surface(hazards, prices, RATE, np.ones(1), 60)
+    return by_rule, surface.iloc[0].idxmin()

@@ -11,6 +11,8 @@ from raillcc.models.nowcast.paper import ESTIMATES, HORIZON, LAST_FAILURE, NOW, 
 from raillcc.stats import trend
 from raillcc.stats.weibull import log_limits
 
+__all__ = ["TEST_NAMES", "claims"]
+
 TEST_NAMES = {
     "mil_pooled": "MIL-Hdbk-189, pooled",
     "mil_ttt": "MIL-Hdbk-189, total time on test",
@@ -28,25 +30,36 @@ _P_VALUE: dict[str, Callable[[float, float], float]] = {
 
 
 def claims() -> list[Claim]:
+    """Return the paper's claims, each with its printed value and ours.
+
+    Returns
+    -------
+    list of Claim
+        Table 1's tests and estimates, Table 2's probabilities, and then the statements in the text.
+    """
     return [*_tests(), *_estimates(), *_table_2(), *_text()]
 
 
 def _tests() -> Iterator[Claim]:
+    """Yield each p-value in Table 1, recomputed from its printed statistic."""
     for test, (statistic, df, printed) in TESTS.iterrows():
-        p = _P_VALUE[test.split("_")[0]]
-        rounding = abs(p(statistic + 0.005, df) - p(statistic, df))
+        p_value = _P_VALUE[test.split("_")[0]]
+        ours = p_value(statistic, df)
+        rounding = abs(p_value(statistic + 0.005, df) - ours)
         note = "The tolerance allows for the statistic's two decimals." if rounding > 5e-4 else ""
         statement = f"p-value of {TEST_NAMES[test]}, from its statistic"
-        ours, tolerance = p(statistic, df), 5e-4 + rounding
+        tolerance = 5e-4 + rounding
         yield Claim(
             f"p-{test}", "Table 1", statement, printed, ours, tolerance, note, arithmetic=True
         )
 
 
 def _estimates() -> Iterator[Claim]:
+    """Yield the claims on Table 1's shape and scale, and on the log behind them."""
     for name, se_rounding, digit in (("shape", 5e-4, 5e-6), ("scale", 5e-4, 1.5)):
         estimate, se, *printed = ESTIMATES.loc[name]
-        limits, shifted = log_limits(estimate, se), log_limits(estimate, se + se_rounding)
+        limits = log_limits(estimate, se)
+        shifted = log_limits(estimate, se + se_rounding)
         for i, side in enumerate(("lower", "upper")):
             yield Claim(
                 f"{name}-{side}",
@@ -91,6 +104,7 @@ def _estimates() -> Iterator[Claim]:
 
 
 def _table_2() -> Iterator[Claim]:
+    """Yield the claims on Table 2's probabilities, and on how the paper reads them."""
     printed = paper.TABLE_2["probability"].to_numpy()
     ours = paper.failure_probability(LAST_FAILURE, NOW + HORIZON, SHAPE, SCALE)
     shape, scale = paper.fit_behind_table_2()
@@ -140,6 +154,7 @@ def _table_2() -> Iterator[Claim]:
 
 
 def _text() -> Iterator[Claim]:
+    """Yield the claims in the text, most of which need the confidential log."""
     yield Claim(
         "switch-count",
         "Section 4.2",

@@ -7,10 +7,13 @@ import numpy as np
 from raillcc.ledgers.claims import Claim
 from raillcc.models import rams
 
+__all__ = ["claims"]
+
 SWEDISH_CARBON_PRICE = 205  # EUR a tonne; data/README.md has its source
 
 
 def claims() -> list[Claim]:
+    """Return the paper's conclusions, each tried on our sourced assumptions."""
     designs = rams.build(rams.assumptions(sourced=True))
     plotted = Claim(
         "figures",
@@ -24,7 +27,7 @@ def claims() -> list[Claim]:
 
 
 def _conclusion(id_: str, source: str, statement: str, holds: object, note: str) -> Claim:
-    """Whether it holds or not on our inputs, it is not checked on the paper's."""
+    """Return a claim that rests on our inputs, and so stays unchecked whether it holds or not."""
     return Claim(id_, source, statement, True, bool(holds), note=f"Ours: {note}", assumed=True)
 
 

@@ -10,10 +10,13 @@ from raillcc.ledgers.claims import Claim
 from raillcc.models.renewal import paper
 from raillcc.models.renewal.paper import FIT, GROUP_MEANS, MEANS, TABLE_3
 
+__all__ = ["claims"]
+
 _NO_DATA = "Needs the track register."
 
 
 def claims() -> list[Claim]:
+    """Return the paper's claims on its sample, its fits and the marginal cost, each recomputed."""
     return [*_sample(), *_fit(), *_costs()]
 
 
@@ -60,10 +63,16 @@ def _fit() -> Iterator[Claim]:
         None,
         note=_NO_DATA,
     )
-    at_mean = TABLE_3["model_2"].loc[["ln freight", "ln freight squared"]] @ [
-        1,
-        2 * np.log(MEANS["freight"]),
-    ]
+    yield Claim(
+        "squared-traffic",
+        "Section 4",
+        "A squared term for traffic does not improve Model 1",
+        True,
+        None,
+        note=_NO_DATA,
+    )
+    linear, squared = TABLE_3["model_2"].loc[["ln freight", "ln freight squared"]]
+    at_mean = linear + 2 * squared * np.log(MEANS["freight"])
     yield Claim(
         "freight-elasticity",
         "Section 4",
@@ -103,6 +112,16 @@ def _costs() -> Iterator[Claim]:
         0.0052,
         None,
         note="It depends on the quietest segments, which the tables do not describe.",
+    )
+    yield Claim(
+        "charge-in-force",
+        "Section 6",
+        "Charging for renewals too would add some fifty per cent to the charge of 2012",
+        0.5,
+        ours / paper.CHARGE_IN_FORCE,
+        0.05,
+        f"That charge was {paper.CHARGE_IN_FORCE} SEK for each gross tonne-km. The tolerance is "
+        "the rounding of “some fifty”.",
     )
     yield Claim(
         "expected-life",

@@ -79,8 +79,12 @@ def _reports(output: Path, figures: dict[str, str]) -> list[dict[str, Any]]:
 def _figure(cells: list[dict[str, Any]], name: str | None) -> dict[str, str] | None:
     for output, following in pairwise(o for cell in cells for o in cell.get("outputs", [])):
         if name and output.get("metadata", {}).get("raillcc", {}).get("figure") == name:
-            caption = "".join(following["data"]["text/markdown"])
-            return {"name": name, "caption": caption.partition(".** ")[2]}
+            # Version 0.2's reports have only the numbered caption.
+            numbered = "".join(following["data"]["text/markdown"])
+            return {
+                "name": name,
+                "caption": following["metadata"]["raillcc"].get("caption", numbered),
+            }
     return None
 
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from nbformat import NotebookNode
 
 from raillcc import __version__
+from raillcc.bundle import GLOSSARY
 from raillcc.pages.markup import Markup, image, python
 
 _LEFT_OUT = {"injected-parameters", "self-check"}
@@ -39,23 +40,40 @@ def report_page(
     body = re.sub(
         r"<!--fold--></details>\n<details class=\"code\"><summary>Code</summary>", "", body
     )
+    if f'href="{GLOSSARY.name}"' in body:  # the page needs no other file
+        terms = markup.markdown(GLOSSARY.read_text(encoding="utf-8").partition("\n")[2])
+        body = body.replace(f'href="{GLOSSARY.name}"', 'href="#glossary"')
+        body += markup.markdown("## Glossary") + terms
     tables = sorted(path.name for path in folder.glob("tables/*.csv"))
     return markup.page("report.html", title=title, body=body, tables=tables)
 
 
-def brief_page(notebook: NotebookNode, title: str, question: str, figure: Any) -> str:
-    """`figure` is the name and caption that results.json has, if any."""
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+def brief_page(
+    notebook: Mapping[str, Any], title: str, question: str, figure: Any, alone: bool = True
+) -> str:
+    """The brief as a page that stands `alone`, or else as a piece to show within a notebook.
+
+    `figure` is the name and caption that results.json has, if any.
+    """
+    outputs = [output for cell in notebook["cells"] for output in cell.get("outputs", [])]
     ours = [output.get("metadata", {}).get("raillcc", {}) for output in outputs]
-    brief = next(own["brief"] for own in ours if "brief" in own)
-    for output, own in zip(outputs, ours, strict=True):
-        if figure and own.get("figure") == figure["name"]:
-            figure = figure | {"image": image(output.data["image/png"], output.data["text/plain"])}
-    notes = [brief["settings"], *brief["read"], *brief["assumed"], *brief["warnings"]]
+    brief = next(marks["brief"] for marks in ours if "brief" in marks)
+    for output, marks in zip(outputs, ours, strict=True):
+        if figure and marks.get("figure") == figure["name"]:
+            png, alt = ("".join(output["data"][kind]) for kind in ("image/png", "text/plain"))
+            figure = figure | {"image": image(png, alt)}
+    notes = [*brief["read"], *brief["assumed"], *brief["warnings"]]
     markup = Markup()
-    values = {"title": title, "question": question, "figure": figure, "version": __version__}
-    crowded = sum(map(len, notes)) > _ROOMY
-    return markup.page("brief.html", markdown=markup.markdown, crowded=crowded, **values, **brief)
+    question = brief["question"] or question or title
+    values = brief | {"title": question, "question": question, "figure": figure}
+    return markup.page(
+        "brief.html" if alone else "brief_body.html",
+        markdown=markup.markdown,
+        crowded=sum(map(len, notes)) > _ROOMY,
+        alone=alone,
+        version=__version__,
+        **values,
+    )
 
 
 def _cell(cell: NotebookNode, markup: Markup, tagged: bool) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -64,8 +65,15 @@ def load(path: Path) -> Notebook:
         raise InputError(f"{path.name} is not a Jupyter notebook.") from None
     tagged = [cell for cell in code if "parameters" in cell.get("metadata", {}).get("tags", [])]
     title, question = heading(prose)
-    parameters = declarations(_source(tagged[0])) if tagged else {}
+    known = {} if path.parent == NOTEBOOKS else bundled_parameters(path.stem)
+    parameters = declarations(_source(tagged[0]), known) if tagged else {}
     return Notebook(path.stem, path, title or path.stem, question, parameters, len(code))
+
+
+@cache
+def bundled_parameters(name: str) -> dict[str, Parameter]:
+    """Those of the bundled notebook of this name, if there is one."""
+    return find(name).parameters if name in bundled_names() else {}
 
 
 def heading(prose: str) -> tuple[str, str]:

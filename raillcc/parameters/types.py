@@ -5,7 +5,10 @@ parameter's annotation.
 """
 
 import codecs
+import re
+import sys
 from datetime import date, datetime
+from pathlib import PurePath
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
@@ -69,12 +72,34 @@ def _gaps(entries: list[Any]) -> list[list[Any]]:
     return [[_moment(start), _moment(end), *map(str, names)] for start, end, *names in entries]
 
 
-def _paths(value: Any) -> str | list[str] | None:
+def is_frame(value: Any) -> bool:
+    """Whether it is a DataFrame. The light commands never import pandas, and so have none."""
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
+
+
+def _source(value: Any) -> Any:
+    if is_frame(value):
+        return value
+    if isinstance(value, bool) or not isinstance(value, str | PurePath | int | float):
+        raise ValueError(
+            "it should be a path, a pattern such as logs/*.csv, a pandas DataFrame, or a list of "
+            "those"
+        )
+    return str(value)
+
+
+def _paths(value: Any) -> Any:
     if isinstance(value, list | tuple):
-        return [str(path) for path in value] or None
-    if isinstance(value, dict | bool):
-        raise ValueError("it should be a path, a pattern such as logs/*.csv, or a list of paths")
-    return None if value in (None, "") else str(value)
+        return list(map(_source, value)) or None
+    return None if value is None or (isinstance(value, str) and not value) else _source(value)
+
+
+def _noun(value: Any) -> Any:
+    words = value if isinstance(value, list | tuple) else [value]
+    are_words = all(isinstance(w, str) and re.fullmatch(r"\w[\w '’./-]{0,39}", w) for w in words)
+    if value is not None and not (are_words and len(words) in (1, 2)):
+        raise ValueError("it should be a word such as lift, or a pair such as [person, people]")
+    return list(value) if isinstance(value, tuple) else value
 
 
 def _encoding(value: str | None) -> str | None:
@@ -103,11 +128,13 @@ Seed = Annotated[Whole, Field(ge=0, lt=2**32)]
 Draws = Annotated[Whole, Field(ge=200, le=limits.DRAWS)]
 Years = Annotated[Whole, Field(ge=1, le=limits.HORIZON_YEARS)]
 Minutes = Annotated[Number, Field(gt=0, le=limits.HORIZON_YEARS * 525_960)]
+MergeMinutes = Annotated[Number, Field(ge=0, le=525_960)] | None
 Range = Annotated[list[Annotated[Number, Field(ge=0.01, le=100)]], AfterValidator(_ordered)]
 Moment = Annotated[Any, AfterValidator(_moment)]
 Gaps = Annotated[list[Any], Field(max_length=1000), AfterValidator(_gaps)]
 Files = Annotated[Any, AfterValidator(_paths)]
 Name = str | None
+Noun = Annotated[Any, AfterValidator(_noun)]
 Numbers = Annotated[list[Number], Field(max_length=50)]
 TemperatureResponse = Literal["auto", "linear", "nonlinear"]
 WindowHours = Annotated[Whole, Field(ge=1, le=720)]

@@ -1,5 +1,8 @@
 """What a notebook calls to show and save its prose, figures, tables, results and claims."""
 
+from raillcc.briefs.brief import Brief
+from raillcc.briefs.pricing import Pricing
+from raillcc.briefs.words import Words
 from raillcc.formatting import (
     by_limits,
     count,
@@ -23,14 +26,20 @@ from raillcc.report.charts import (
     probability_plot,
     stacked_bars,
     tornado,
+    track_record,
     winner_map,
 )
 from raillcc.report.report import Report
 from raillcc.report.style import as_percent, band, chart, marks, panels
+from raillcc.report.tables import agree, values
 
 __all__ = [
+    "Brief",
     "Claim",
+    "Pricing",
     "Report",
+    "Words",
+    "agree",
     "as_percent",
     "band",
     "by_limits",
@@ -55,5 +64,7 @@ __all__ = [
     "refusal",
     "stacked_bars",
     "tornado",
+    "track_record",
+    "values",
     "winner_map",
 ]

@@ -1,128 +1,184 @@
 """The object that a notebook reports through."""
 
-import base64
-import json
-import math
-import os
-import platform
-import re
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from IPython.display import display
 
-from raillcc.files import stored
+from raillcc.briefs.brief import Brief
+from raillcc.briefs.pricing import Pricing
+from raillcc.briefs.words import Words
+from raillcc.errors import DataWarning, Notice
 from raillcc.formatting import escape, join
+from raillcc.inputs.files import is_given
 from raillcc.inputs.table import Table
 from raillcc.ledgers.claims import VERDICTS, Claim
-from raillcc.parameters.declared import Parameter
-from raillcc.report import settings, style
-from raillcc.report.outputs import markdown, show, show_table, take_figure
+from raillcc.report import conclusion, style
+from raillcc.report.answer import AnswerBox
+from raillcc.report.keys import KEYS
+from raillcc.report.marking import Key, mark
+from raillcc.report.outputs import show, show_table, take_figure
+from raillcc.report.quality import Quality
+from raillcc.report.saving import Folder
+from raillcc.report.settings import Settings
 from raillcc.report.slider import slider_html
-from raillcc.report.tables import Headings, html_table, ledger_html, write_csv
+from raillcc.report.tables import Headings, render, render_ledger
 
-BRIEF_ROWS = 8
 BASES = {
     "published": "published figures",
     "synthetic": "synthetic data",
     "assumed": "our assumptions",
     "user": "your data",
 }
+_MOST_NOTES = 12
 
 
 class Report:
-    """Shows prose, figures and tables in a notebook. Under `raillcc run` it also saves them.
+    """Shows prose, figures and tables in a notebook, and saves them under `raillcc run`.
 
-    Making one reserves a place for the answer, which `finish` fills in once it is known.
+    Making one reserves a place for the answer, which `conclude` fills in once it is known.
+
+    Parameters
+    ----------
+    name : str
+        The notebook's.
     """
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self._namespace: MutableMapping[str, Any] = {}
-        self._declared: dict[str, Parameter] = {}
-        self._values: dict[str, Any] = {}
-        self._folder = Path(folder) if (folder := os.environ.get(stored.FOLDER_VARIABLE)) else None
-        self._content: dict[str, Any] = {"inputs": [], "results": {}, "claims": [], "warnings": []}
-        self._changed: list[str] = []
-        self._grave: list[str] = []
-        self._read: list[str] = []
-        self._briefly: dict[str, dict[str, str]] = {}  # each table, as a brief would show it
-        self._captions: dict[str, str] = {}
+        self.words = Words()
+        self._settings = Settings(name, {})
+        self._folder = Folder(name)
+        self._quality = Quality({})
+        self._warnings: list[str] = []
+        self._figures: dict[str, tuple[str, str]] = {}  # each one's caption and basis
+        self._tables: dict[str, conclusion.Shown] = {}
         style.use_style()
         # A name in a script that the font lacks is still whole in the tables.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        self._answer = show("answer", "*The answer appears here once every cell has run.*", True)
+        warnings.simplefilter("ignore", DataWarning)  # `quality` shows them
+        self._folder.divert_warnings()
+        self._answer = AnswerBox()
 
     @property
     def parameters(self) -> dict[str, Any]:
         """Their values as they now stand, so that a cell that is run alone sees every edit."""
-        self._values = settings.settle(self._namespace, self._declared)
-        self._changed = settings.changed(self._values, self._declared, self.name)
-        self._content["parameters"] = {
-            name: settings.without_folders(value) if self._declared[name].is_path else value
-            for name, value in self._values.items()
-        }
-        return self._values
+        self._answer.read_every_parameter()
+        return self._settings.values()
 
     def check(self, namespace: MutableMapping[str, Any]) -> None:
-        """Validate the parameters, convert them in place, and list those that were changed."""
-        self._declared = settings.declared_in(list(namespace.get("In", [])), self.name)
-        self._namespace, self._content["warnings"] = namespace, []
-        rows = [
-            (name, self._shown(name), self._declared[name].meaning)
-            for name in self.parameters
-            if name in self._changed
-        ]
-        if rows:
+        """Validate the parameters, convert them in place, and list those that were changed.
+
+        Parameters
+        ----------
+        namespace : dict
+            The notebook's `globals()`.
+        """
+        self._settings = Settings(self.name, namespace)
+        self._answer.follow(self._settings)
+        self._warnings = []
+        changes = self._settings.changes()
+        if len(changes):
             self.say("This run changes these parameters from their defaults:")
-            show_table(html_table(pd.DataFrame(rows, columns=["parameter", "value", "meaning"])))
+            show_table(render(changes))
         else:
             self.say("This run uses the default parameters.")
 
     def is_set(self, *names: str) -> bool:
-        """Whether any of these parameters differs from its default."""
-        return any(name in self._changed for name in names)
+        """Return whether any of these parameters differs from its default.
+
+        Parameters
+        ----------
+        *names : str
+            The parameters.
+
+        Returns
+        -------
+        bool
+        """
+        return any(map(self._settings.is_set, names))
 
     def needs(self, table: str, *dependants: str) -> None:
-        """Warn of parameters that were set, but have no effect because `table` was not."""
-        idle = [f"`{name}`" for name in dependants if name in self._changed]
-        if idle and not self._values[table]:
+        """Warn of parameters that were set, but have no effect because a table was not.
+
+        Parameters
+        ----------
+        table : str
+            The table's parameter.
+        *dependants : str
+            The parameters that need it.
+        """
+        idle = [f"`{name}`" for name in dependants if self.is_set(name)]
+        if idle and not is_given(self._settings.values()[table]):
             self.warn(f"Without `{table}`, setting {join(idle)} has no effect.")
 
-    def default_prices(self, table: str, *prices: str) -> str:
-        """A sentence for the answer, if a user's `table` is costed at the paper's prices."""
-        kept = [f"`{name}`" for name in prices if name not in self._changed]
-        if not (kept and self._values[table]):
-            return ""
-        return f"The amounts use **the paper's prices** for {join(kept)}."
-
     def say(self, *sentences: str) -> None:
-        """A generated paragraph of Markdown. Pass a user's text through `quote` first."""
-        show("prose", " ".join(filter(None, sentences)))
+        """Show a generated paragraph.
 
-    def warn(self, message: str) -> None:
-        """Plain text that the reader must not miss. The command line repeats it."""
-        self._content["warnings"].append(message)
+        Parameters
+        ----------
+        *sentences : str
+            In Markdown. Pass a user's text through `quote` first. Empty ones are passed over.
+        """
+        if text := " ".join(filter(None, sentences)):
+            show("prose", text)
+
+    def warn(self, message: str, plain: str = "") -> None:
+        """Show something that the reader must not miss. The command line repeats it.
+
+        Parameters
+        ----------
+        message : str
+            Plain text. An empty one is passed over.
+        plain : str
+            How the brief says it, if it bears on the decision.
+        """
+        if not message:
+            return
+        if message not in self._warnings:
+            self._warnings.append(Notice(message, plain) if plain else message)
+            self._folder.amend(warnings=self._warnings)
         show("warning", f"**Note.** {escape(message)}")
 
     def record(self, **results: Any) -> None:
-        """Named results for results.json."""
-        self._content["results"] |= results
+        """Keep named results for results.json.
 
-    def decide(self, shortfalls: Sequence[str], **results: Any) -> None:
-        """Results that someone would act on. If the data fall short in any way, each is null."""
+        Parameters
+        ----------
+        **results
+            Numbers, text, lists or None.
+        """
+        self._folder.amend(results=self._folder.content["results"] | results)
+
+    def decide(self, shortfalls: Sequence[str] | bool, **results: Any) -> None:
+        """Keep results that someone would act on. If the data fall short, each is null.
+
+        Parameters
+        ----------
+        shortfalls : list of str, or bool
+            What is lacking, or whether anything is.
+        **results
+            As for `record`.
+        """
         self.record(**dict.fromkeys(results) if shortfalls else results)
 
     def figure(self, name: str, basis: str, *caption: str) -> None:
-        """Show the current figure. `basis` lists what it rests on, such as "published assumed"."""
+        """Show the current figure, and save it.
+
+        Parameters
+        ----------
+        name : str
+            That of its file.
+        basis : str
+            What it rests on: any of "published", "synthetic", "assumed" and "user".
+        *caption : str
+            Its sentences, in Markdown.
+        """
         text = " ".join(filter(None, caption))
-        self._show_figure(name, take_figure(text), f"{text} {self._basis(basis)}")
+        self._show_figure(name, take_figure(text), text, basis)
 
     def slider(
         self,
@@ -135,16 +191,34 @@ class Report:
         value: float,
         words: Callable[[float], str] = "{:g}".format,
     ) -> None:
-        """Show the figure that `draw(value)` makes, with a slider over `values` and that one.
+        """Show a figure with a slider, whose frames are all drawn in advance.
 
-        The caption is for them all, so `draw` should say in a title what its own value gives.
+        Parameters
+        ----------
+        name : str
+            That of its file.
+        basis : str
+            What it rests on: any of "published", "synthetic", "assumed" and "user".
+        caption : str
+            For all the frames, so each should say in its title what its own value gives.
+        draw : callable
+            Draws the figure for one value.
+        label : str
+            The slider's.
+        values : list of float
+            Its stops.
+        value : float
+            The stop at which it starts, and which is saved.
+        words : callable
+            Writes a value.
         """
         stops = sorted({value, *(v for v in values if words(v) != words(value))})
+        stops = [value] if self._folder.results_only else stops
         frames = []
         for stop in stops:
             draw(stop)
             frames.append(take_figure(caption) | {"value": words(stop)})
-        self._show_figure(name, frames[stops.index(value)], f"{caption} {self._basis(basis)}")
+        self._show_figure(name, frames[stops.index(value)], caption, basis)
         control = {"text/html": slider_html(label, frames, stops.index(value)), "text/plain": ""}
         display(control, raw=True, metadata={"raillcc": {"role": "slider"}})
 
@@ -157,76 +231,124 @@ class Report:
         headings: Headings | None = None,
         rows: int = 20,
     ) -> None:
-        """Show the first `rows` rows of the columns in `headings`, and save the whole table."""
-        frame = frame.reset_index(drop=not any(frame.index.names))
+        """Show the first rows of a table, and save all of it.
 
-        def cut(most: int) -> dict[str, str]:
-            part = f" The first {most:,} of {len(frame):,} rows." if len(frame) > most else ""
-            markup = html_table(frame.head(most), headings)
-            return {
-                "name": name,
-                "caption": f"{caption}{part} {self._basis(basis)}",
-                "html": markup,
-            }
-
-        shown, self._briefly[name] = cut(rows), cut(BRIEF_ROWS)
-        show("table-caption", shown["caption"], table=name)
-        show_table(shown["html"])
+        Parameters
+        ----------
+        name : str
+            That of its file.
+        frame : DataFrame
+            A named index counts as columns.
+        basis : str
+            What it rests on: any of "published", "synthetic", "assumed" and "user".
+        caption : str
+            In Markdown.
+        headings : dict, optional
+            The columns to show, each with its title, or its title and a format.
+        rows : int
+            How many to show.
+        """
+        self._tables[name] = conclusion.Shown(frame, caption, headings, self._basis(basis))
+        whole_caption, rendered = self._tables[name].cut(rows, self.words)
+        show("table-caption", whole_caption, table=name)
+        show_table(rendered)
         self.save(name, frame)
 
     def save(self, name: str, frame: pd.DataFrame) -> None:
-        """Save a table without showing it."""
-        if path := self._path("tables", name, "csv"):
-            write_csv(frame.reset_index(drop=not any(frame.index.names)), path)
+        """Save a table without showing it.
+
+        Parameters
+        ----------
+        name : str
+            That of its file.
+        frame : DataFrame
+            A named index counts as columns.
+        """
+        self._folder.save_table(name, conclusion.flat(frame, self.words)[0])
 
     def quality(self, tables: Mapping[str, Table]) -> None:
-        """Account for every row of the user's tables. Call it after the last row is dropped."""
-        self._grave, self._read = [], [_account(kind, table) for kind, table in tables.items()]
+        """Account for every row of the user's tables. Call it once they have been used.
+
+        Parameters
+        ----------
+        tables : dict of Table
+            By kind.
+        """
+        self._quality = Quality(tables)
         if not tables:
             return
-        rows = []
-        for kind, table in tables.items():
-            rows.append((kind, "read", table.rows_read, ""))
-            for reason, entry in table.dropped.items():
-                rows.append((kind, f"dropped: {reason}", entry.count, entry.examples[0]))
-            rows.append((kind, "used", len(table.rows), ""))
-        self._content["inputs"] = [file for table in tables.values() for file in table.files]
-        account = pd.DataFrame(rows, columns=["table", "outcome", "rows", "first_case"])
-        self.table(
-            "data_quality", account, "user", "**Data quality:** what became of each row.", rows=60
-        )
-        if notes := [note for table in tables.values() for note in table.notes]:
-            more = [f"- and {len(notes) - 12:,} more such notes"] if len(notes) > 12 else []
-            show("notes", "\n".join([*(f"- {escape(note)}" for note in notes[:12]), *more]))
-        for table in tables.values():
-            for loss, grave in table.losses():
-                self.warn(loss)
-                self._grave += [loss] if grave else []
-            for warning in table.warnings:
-                self.warn(warning)
+        self._folder.amend(inputs=self._quality.files)
+        caption = "**Data quality:** what became of each row."
+        self.table("data_quality", self._quality.rows(), "user", caption, rows=60)
+        if notes := self._quality.notes:
+            lines = [f"- {escape(note)}" for note in notes[:_MOST_NOTES]]
+            if len(notes) > _MOST_NOTES:
+                lines.append(f"- and {len(notes) - _MOST_NOTES:,} more such notes")
+            show("notes", "\n".join(lines))
+        for warning in dict.fromkeys(self._quality.warnings):
+            self.warn(warning)
 
     def ledger(self, claims: Sequence[Claim]) -> None:
-        self._content["claims"] = [claim.record() for claim in claims]
+        """Show the paper's claims with their verdicts, and keep them for results.json.
+
+        Parameters
+        ----------
+        claims : list of Claim
+            From a module of `raillcc.ledgers`.
+        """
+        records = [claim.record() for claim in claims]
+        self._folder.amend(claims=records)
         tally = Counter(claim.verdict for claim in claims)
         counts = join(f"{tally[verdict]} `{verdict}`" for verdict in VERDICTS if tally[verdict])
         key = " ".join(f"*{name}*: {VERDICTS[name]}." for name in VERDICTS if tally[name])
         show("table-caption", f"**{len(claims)} claims:** {counts}. {key}", table="claims")
-        show_table(ledger_html(claims))
-        self.save("claims", pd.DataFrame(self._content["claims"]))
+        show_table(render_ledger(claims))
+        self.save("claims", pd.DataFrame(records))
+
+    def mark(self, exercise: int, answer: Any) -> None:
+        """Say whether the answer to one of this notebook's exercises is right.
+
+        Parameters
+        ----------
+        exercise : int
+            Its number.
+        answer : float or None
+            The student's.
+        """
+        self.say(mark(answer, KEYS[self.name][exercise]))
 
     def self_check(self, answer: Any, expected: float, tolerance: float = 0.01) -> None:
-        """Mark an exercise. `tolerance` is relative."""
-        if answer is None or answer is ...:
-            return self.say("*Not answered yet.*")
-        try:
-            given = float(np.asarray(answer).item())
-        except (TypeError, ValueError):
-            given = math.nan
-        if math.isnan(given):
-            return self.say("**Not yet:** the answer should be one number.")
-        if math.isclose(given, expected, rel_tol=tolerance):
-            return self.say("**Correct.**")
-        return self.say(f"**Not yet:** {given:.4g} is too {'high' if given > expected else 'low'}.")
+        """Say whether the answer to an exercise of your own is right.
+
+        Parameters
+        ----------
+        answer : float or None
+            The student's.
+        expected : float
+            The right one.
+        tolerance : float
+            Relative to it.
+        """
+        self.say(mark(answer, Key(expected, tolerance)))
+
+    def conclude(self, brief: Brief, pricing: Pricing | None = None) -> None:
+        """Put the answer at the top, make the brief, and write results.json.
+
+        Parameters
+        ----------
+        brief : Brief
+            From a module of `raillcc.briefs`.
+        pricing : Pricing, optional
+            If some prices are still ours, the answer names the parameters to set.
+        """
+        figure = None
+        if brief.figure:
+            name, caption = brief.figure
+            figure = {"name": name, "caption": f"{caption} {self._figures[name][1]}"}
+        page = conclusion.page_of(brief, self._quality, self._warnings, self.words)
+        whole = conclusion.answer_of(brief, self._quality, pricing)
+        is_brief = not self._quality.tables and not (pricing and pricing.is_withheld)
+        self._finish(brief.decision if is_brief else whole, page, figure, again=whole)
 
     def finish(
         self,
@@ -235,53 +357,60 @@ class Report:
         table: str | None = None,
         assumed: Sequence[str] = (),
     ) -> None:
-        """Put the answer at the top, and write results.json.
+        """Conclude with a few sentences, in a notebook that makes no `Brief` of its own.
 
-        The answer's first sentence is the decision, and the rest say how sure it is. The brief has
-        those, the named `figure` and `table`, and the sentences on what was `assumed`.
+        Its brief also lists the changed parameters, each table's rows, and every warning.
+
+        Parameters
+        ----------
+        *answer : str
+            The decision, and then how sure it is.
+        figure, table : str, optional
+            The names of those for the brief.
+        assumed : list of str
+            What the answer rests on.
         """
-        lost = escape(" ".join(self._grave))
-        alarms = [f"**Many rows were lost.** {lost}"] if lost else []
-        decision, *certainty = [sentence for sentence in answer if sentence] or [""]
-        text = " ".join([*alarms, decision, *certainty])
-        brief = {
-            "alarms": alarms,
-            "decision": decision,
-            "certainty": " ".join(certainty),
-            "table": table and self._briefly[table],
-            "read": [escape(line) for line in self._read],
-            "settings": "; ".join(
-                f"{name} {self._shown(name)}"
-                for name in self._changed
-                if not self._declared[name].is_path
-            ),
-            "assumed": [sentence for sentence in assumed if sentence],
-            "warnings": [escape(w) for w in self._content["warnings"] if w not in self._grave],
-        }
-        if self._answer:
-            metadata = {"raillcc": {"role": "answer", "brief": brief}}
-            self._answer.update(markdown(text), raw=True, metadata=metadata)
-        if self._folder:
-            versions = {"python": platform.python_version()} | {
-                n: version(n) for n in stored.LIBRARIES
-            }
-            front = figure and {"name": figure, "caption": self._captions[figure]}
-            head = {"format": stored.FORMAT, "notebook": self.name}
-            head |= {"parameters": self._content.get("parameters", {}), "versions": versions}
-            rest = {k: _plain(v) for k, v in self._content.items() if k != "parameters"}
-            stored.write_json(
-                self._folder / "results.json", head | rest | {"answer": text, "figure": front}
-            )
+        decision, *detail = [sentence for sentence in answer if sentence] or [""]
+        brief = Brief("", decision, detail, assumed=assumed)
+        page = conclusion.page_of(brief, self._quality, map(Notice, self._warnings), self.words)
+        page["read"] = [*(self._quality.lines() or page["read"]), *self._settings.in_a_line()]
+        if table:
+            page["table"] = self._tables[table].for_brief(table, self.words)
+        shown = {"name": figure, "caption": " ".join(self._figures[figure])} if figure else None
+        self._finish(conclusion.answer_of(brief, self._quality), page, shown)
+
+    def default_prices(self, table: str, *prices: str) -> str:
+        """Return a sentence for `finish`, if a user's table is costed at the paper's prices.
+
+        Parameters
+        ----------
+        table : str
+            The table's parameter.
+        *prices : str
+            The prices' parameters.
+
+        Returns
+        -------
+        str
+        """
+        kept = [f"`{name}`" for name in prices if not self.is_set(name)]
+        if not (kept and is_given(self._settings.values()[table])):
+            return ""
+        return f"The amounts use **the paper's prices** for {join(kept)}."
+
+    def _finish(
+        self, answer: str, page: dict[str, Any], figure: dict[str, str] | None, again: str = ""
+    ) -> None:
+        if self._answer.fill(answer, page, again):
+            self._folder.amend(parameters=self._settings.shown(), warnings=self._warnings)
+            self._folder.amend(answer=answer, figure=figure)
 
     def _basis(self, basis: str) -> str:
-        bases = BASES | {"user": escape(self._values.get("credit") or BASES["user"])}
+        bases = BASES | {"user": escape(self._settings.value("credit") or BASES["user"])}
         return f"*Rests on {join(bases[word] for word in dict.fromkeys(basis.split()))}.*"
 
-    def _shown(self, name: str) -> str:
-        return json.dumps(self._content["parameters"][name], ensure_ascii=False).strip('"')[:300]
-
-    def _show_figure(self, name: str, image: Mapping[str, str], caption: str) -> None:
-        self._captions[name] = caption
+    def _show_figure(self, name: str, image: Mapping[str, str], caption: str, basis: str) -> None:
+        self._figures[name] = caption, self._basis(basis)
         display(
             {"image/png": image["png"], "text/plain": image["alt"]},
             raw=True,
@@ -290,36 +419,7 @@ class Report:
                 "raillcc": {"figure": name},
             },
         )
-        show("figure-caption", f"**Figure {list(self._captions).index(name) + 1}.** {caption}")
-        if path := self._path("figures", name, "png"):
-            path.write_bytes(base64.b64decode(image["png"]))
-
-    def _path(self, folder: str, name: str, suffix: str) -> Path | None:
-        if not re.fullmatch(r"\w[\w-]*", name):
-            raise ValueError(f"{name!r} cannot name a file: use letters, digits, _ and -.")
-        if self._folder is None:
-            return None
-        (self._folder / folder).mkdir(exist_ok=True)
-        return self._folder / folder / f"{name}.{suffix}"
-
-
-def _account(kind: str, table: Table) -> str:
-    first, *others = (file["file"] for file in table.files)
-    files = f"{first} and {len(others):,} more" if others else first
-    dropped = "".join(f"; {entry.count:,} {reason}" for reason, entry in table.dropped.items())
-    return (
-        f"The {kind}, from {files}: {len(table.rows):,} of {table.rows_read:,} rows used{dropped}."
-    )
-
-
-def _plain(value: Any) -> Any:
-    """JSON's own types, with floats cut to 12 digits so that rounding noise does not churn."""
-    if isinstance(value, dict):
-        return {str(name): _plain(item) for name, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, np.generic | np.ndarray):
-        return _plain(value.tolist())
-    if isinstance(value, float):
-        return float(f"{value:.12g}") if math.isfinite(value) else None
-    return value
+        number = list(self._figures).index(name) + 1
+        whole = " ".join(self._figures[name])
+        show("figure-caption", f"**Figure {number}.** {whole}", caption=whole)
+        self._folder.save_figure(name, image["png"])

@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from raillcc.bundle import DATA, NOTEBOOKS
+from raillcc.bundle import DATA, GLOSSARY, NOTEBOOKS
 from raillcc.errors import InputError
 
 
 def write_copies(folder: Path, student: bool) -> Iterator[tuple[Path, bool]]:
     """Yield each file, and whether it was written. One that exists is never touched."""
-    for source in [*sorted(NOTEBOOKS.glob("*.ipynb")), *sorted(DATA.rglob("*.*"))]:
+    for source in [*sorted(NOTEBOOKS.glob("*.ipynb")), GLOSSARY, *sorted(DATA.rglob("*.*"))]:
         target = folder / source.relative_to(DATA.parent)
         content = source.read_bytes()
         if student and source.suffix == ".ipynb":

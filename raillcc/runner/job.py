@@ -16,8 +16,11 @@ from raillcc.parameters.notebook import Notebook, bundled_names, find
 
 # A value, and the folder that it is relative to if it is a path.
 Given = Mapping[str, tuple[Any, Path]]
+KEPT = "inputs"  # in a report: the DataFrames that it was made from
+# For BLAS: notebooks already run side by side, and sums then add in one order.
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 # What `check` applies, besides the parameters that say how to read a file.
-_SHAPING = ("start", "end", "gaps", "covariates", "categories", "later_lives")
+_SHAPING = ("gaps", "survivors_only", "merge_minutes", "covariates", "categories", "later_lives")
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class Job:
     folder: Path
     fingerprint: str = ""
     edit: Callable[[Any, Path], None] | None = None
+    results_only: bool = False
 
     @property
     def overrides(self) -> dict[str, Any]:
@@ -45,7 +49,14 @@ class Job:
     @property
     def has_data(self) -> bool:
         """Whether it reads any file of the user's."""
-        return any(p.is_path and self.parameters[n] for n, p in self.notebook.parameters.items())
+        return bool(self.files)
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file of the user's that it reads."""
+        given = [self.parameters[n] for n, p in self.notebook.parameters.items() if p.is_path]
+        listed = [paths if isinstance(paths, list) else [paths] for paths in given if paths]
+        return [Path(path) for paths in listed for path in paths]
 
     def portable(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """Parameters with their paths as seen from the report's folder."""
@@ -65,6 +76,8 @@ class Job:
         )
 
     def _from_folder(self, path: str) -> str:
+        if path.endswith(stored.FRAME_SUFFIX):  # the report keeps a copy, since no other may last
+            return f"{KEPT}/{Path(path).name}"
         # Relative where the two share a folder and may move together; otherwise absolute.
         if Path(path).parts[:2] == self.folder.parts[:2]:
             path = os.path.relpath(path, self.folder)
@@ -110,7 +123,10 @@ def reading_parameters(given: Given) -> dict[str, Any]:
     }
     refuse_unknown(given, [*declared, "notebook"], "raillcc")
     names = [name for name in [*Reading.names(), *_SHAPING] if name in given]
-    return {name: declared[name].convert(given[name][0]) for name in names}
+    values = {name: declared[name].convert(given[name][0]) for name in names}
+    if "assets" in given and (register := declared["assets"].convert(given["assets"][0])):
+        values["assets"] = _located(register, given["assets"][1], "assets")
+    return values
 
 
 def read_parameters(file: Path) -> dict[str, Any]:

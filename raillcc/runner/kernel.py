@@ -20,29 +20,26 @@ from papermill.translators import PythonTranslator
 from zmq import ZMQError
 
 from raillcc.files import stored
-from raillcc.runner.job import Job
+from raillcc.runner.job import ONE_THREAD, Job
 
 _KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _STARTS, _START_SECONDS = 3, 300
 _SOCKET_PATH = 90 if os.name == "posix" else 0  # characters at most; Windows has no socket files
 # Importing the libraries makes many lasting objects, which the collector would scan over and over.
+# On a new machine, matplotlib would tell the report that it is listing the fonts.
 _LAUNCH = (
-    "import gc, runpy; gc.set_threshold(100_000); "
+    "import gc, logging, runpy; gc.set_threshold(100_000); "
+    "logging.getLogger('matplotlib').setLevel('ERROR'); "
     "runpy.run_module('ipykernel_launcher', run_name='__main__', alter_sys=True)"
 )
+logging.getLogger("papermill").setLevel(logging.CRITICAL)
 
 
 def execute(
     job: Job, draft: Path, on_cell: Callable[[], None]
 ) -> tuple[NotebookNode, tuple[str, str] | None]:
     """The notebook as far as it ran, and the name and message of the error that stopped it."""
-    notebook = nbformat.reads(job.notebook.path.read_text(encoding="utf-8-sig"), as_version=4)
-    notebook.metadata["kernelspec"] = _KERNELSPEC
-    notebook.cells = [c for c in notebook.cells if not _is_injected(c)]
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.outputs, cell.execution_count = [], None
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    notebook = cleared(job)
     running, died = [notebook], None
     for tries_left in reversed(range(_STARTS)):
         try:
@@ -56,9 +53,32 @@ def execute(
                 continue
             raise
         break
-    executed = _tidy(running[-1], job)
+    executed = tidy(running[-1], job)
     errors = (o for c in executed.cells for o in c.get("outputs", []) if o.output_type == "error")
     return executed, died or next(((error.ename, error.evalue) for error in errors), None)
+
+
+def cleared(job: Job) -> NotebookNode:
+    """The job's notebook, with nothing left of any earlier run."""
+    notebook = nbformat.reads(job.notebook.path.read_text(encoding="utf-8-sig"), as_version=4)
+    notebook.metadata["kernelspec"] = _KERNELSPEC
+    notebook.cells = [c for c in notebook.cells if not _is_injected(c)]
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    return notebook
+
+
+def environment(job: Job, draft: Path, scratch: Path) -> dict[str, str]:
+    """The variables that a notebook runs under. They hide the user's IPython profiles."""
+    ours = {
+        stored.FOLDER_VARIABLE: str(draft),
+        stored.RESULTS_ONLY_VARIABLE: "1" if job.results_only else "",
+        "IPYTHONDIR": str(scratch),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or ipykernel 6.17 prints a warning
+    }
+    return ONE_THREAD | dict(os.environ) | ours
 
 
 def _execute(
@@ -78,7 +98,7 @@ def _execute(
             job.overrides,
             progress_bar=False,
             start_timeout=_START_SECONDS,
-            kernel_manager_class=_manager(job.notebook.path.parent, draft, Path(scratch)),
+            kernel_manager_class=_manager(job, draft, Path(scratch)),
             shutdown_kernel="immediate",
             record_timing=False,
             on_notebook_start=lambda notebook: on_start(notebook),
@@ -86,13 +106,8 @@ def _execute(
         )
 
 
-def _manager(folder: Path, draft: Path, scratch: Path) -> type[AsyncKernelManager]:
-    """A kernel that ignores whichever kernels and IPython profiles the user has installed."""
-    # One BLAS thread each: notebooks already run side by side, and sums then add in one order.
-    environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
-    environment |= {stored.FOLDER_VARIABLE: str(draft), "IPYTHONDIR": str(scratch)}
-    environment |= {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
-    environment |= {"PYDEVD_DISABLE_FILE_VALIDATION": "1"}  # or ipykernel 6.17 prints a warning
+def _manager(job: Job, draft: Path, scratch: Path) -> type[AsyncKernelManager]:
+    """A kernel that ignores whichever kernels the user has installed."""
     command = [sys.executable, "-c", _LAUNCH, "-f", "{connection_file}"]
     command += ["--log-level=ERROR", "--HistoryManager.enabled=False"]
     socket = str(scratch / "k")
@@ -110,13 +125,17 @@ def _manager(folder: Path, draft: Path, scratch: Path) -> type[AsyncKernelManage
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             # The notebook's own folder, as in Jupyter, and without changing this process's.
-            options |= {"cwd": str(folder), "env": environment, "extra_arguments": []}
+            options |= {
+                "cwd": str(job.notebook.path.parent),
+                "env": environment(job, draft, scratch),
+                "extra_arguments": [],
+            }
             await super().start_kernel(**options)
 
     return Manager
 
 
-def _tidy(notebook: NotebookNode, job: Job) -> NotebookNode:
+def tidy(notebook: NotebookNode, job: Job) -> NotebookNode:
     """Take out the timings, random ids and local paths, which would differ from run to run."""
     notebook.metadata = nbformat.from_dict(
         {"kernelspec": _KERNELSPEC, "language_info": {"name": "python"}}

@@ -1,8 +1,8 @@
 """Running jobs side by side, each in a process of its own."""
 
-import gc
 import multiprocessing
 import os
+import re
 import signal
 import sys
 import tempfile
@@ -11,11 +11,13 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import wait
+from pathlib import Path
 from typing import Any
 
 from raillcc.files.folder import SWAPPING
 from raillcc.runner.job import Job
 from raillcc.runner.outcome import FAILED, Outcome
+from raillcc.runner.worker import work
 
 
 def default_workers() -> int:
@@ -27,7 +29,7 @@ def run_jobs(
     jobs: Sequence[Job], workers: int, on_cell: Callable[[Job], None]
 ) -> Generator[tuple[Job, Outcome], None, None]:
     """Yield each job as it ends. Closing the iterator, or dying, stops those still running."""
-    context = multiprocessing.get_context("spawn")
+    context = _context(jobs, workers)
     waiting, running = deque(jobs), dict[Any, tuple[Job, Any]]()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         try:
@@ -48,6 +50,23 @@ def run_jobs(
         finally:
             for pipe, (_, process) in running.items():
                 _end(pipe, process)
+
+
+def _context(jobs: Sequence[Job], workers: int) -> Any:
+    """For results alone, the imports are half the work. Where forking is safe, they are shared."""
+    is_worth_it = len(jobs) > workers and all(job.results_only for job in jobs)
+    if not (is_worth_it and sys.platform == "linux"):
+        return multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["raillcc.runner.warm", *_libraries(jobs[0].notebook.path)])
+    return context
+
+
+def _libraries(notebook: Path) -> list[str]:
+    """What a notebook imports of ours and of the slowest libraries. Not all need be modules."""
+    pattern = r"from ((?:raillcc|lifelines|statsmodels)[\w.]*) import (\w*)"
+    imports = re.findall(pattern, notebook.read_text(encoding="utf-8-sig"))
+    return [f"{package}.{name}".rstrip(".") for package, name in imports]
 
 
 def _start_deaf(process: Any) -> None:
@@ -74,15 +93,8 @@ def _end(pipe: Any, process: Any) -> None:
 def _work(job: Job, pipe: Any, scratch: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, args=(pipe,), daemon=True).start()
-    tempfile.tempdir = scratch
-    gc.set_threshold(100_000)  # as in the kernel, this speeds up the imports
-    # If JupyterLab is installed, jsonschema spends seconds building this optional parser of web
-    # addresses, which validating a notebook never uses. None makes its import fail at once.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    from raillcc.runner.build import build
-
     with suppress(OSError):
-        pipe.send(build(job, lambda: pipe.send(None)))
+        pipe.send(work(job, scratch, lambda: pipe.send(None)))
 
 
 def _exit_with_parent(pipe: Any) -> None:

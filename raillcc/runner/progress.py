@@ -42,6 +42,8 @@ class Display:
             outcomes[job.folder.name] = outcome
             state = f"failed: {outcome.message}" if outcome.status else "done"
             self.note(f"[{len(outcomes)}/{self._total}] {job.folder.name}: {state}")
+            if outcome.wreck:
+                self.note(f"The notebook as far as it ran: {outcome.wreck}")
             for warning in outcome.warnings:
                 self.note(f"  note: {warning}")
         return outcomes

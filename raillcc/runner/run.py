@@ -23,13 +23,17 @@ def run(jobs: Sequence[Job], output: Path, workers: int, case: dict[str, Any] | 
             return exit_status(display.follow(ended).values())
     finally:
         # Also after an interruption, so that the reports that did finish are listed.
-        if any(output.glob("*/results.json")):
-            if case:
-                stored.write_json(output / CASE, {"format": stored.FORMAT} | case)
-            write_front(output)
-            book = output.resolve().parent.parent  # whose front page shows what is in its `cases`
-            is_ours = (book / "index.html").exists() and folder.is_generated(
-                book / "index.html", "run"
-            )
-            if case and output.resolve().parent.name == "cases" and is_ours:
-                write_front(book)
+        refresh_front(output, case)
+
+
+def refresh_front(output: Path, case: dict[str, Any] | None = None) -> None:
+    """Write the front page, if the folder has a report to list or a list to bring up to date."""
+    if not any(output.glob("*/report.ipynb")) and not (output / "index.html").exists():
+        return
+    if case:
+        stored.write_json(output / CASE, {"format": stored.FORMAT} | case)
+    write_front(output)
+    book = output.resolve().parent.parent  # whose front page shows what is in its `cases`
+    is_ours = (book / "index.html").exists() and folder.is_generated(book / "index.html", "run")
+    if case and output.resolve().parent.name == "cases" and is_ours:
+        write_front(book)

@@ -11,6 +11,7 @@ from raillcc.stats.power_law import (
     fit_power_law,
     fit_power_law_frailty,
 )
+from raillcc.stats.replacement import Replacement, replacement_age
 from raillcc.stats.scoring import auc, brier_score, calibration
 from raillcc.stats.threshold import LifeFit, fit_life
 from raillcc.stats.trend import BartlettTest, bartlett_test, trend_tests
@@ -24,6 +25,7 @@ __all__ = [
     "HomogeneousFit",
     "LifeFit",
     "PowerLawFit",
+    "Replacement",
     "WeibullFit",
     "auc",
     "bartlett_test",
@@ -37,5 +39,6 @@ __all__ = [
     "fit_power_law_frailty",
     "fit_weibull",
     "mean_cumulative",
+    "replacement_age",
     "trend_tests",
 ]

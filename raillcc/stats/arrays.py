@@ -15,13 +15,14 @@ ROUNDING = 2.0**-26  # times that differ by less than this share are the same, a
 
 
 def column(table: pd.DataFrame, name: str) -> pd.Series:
+    """Return a column, or refuse with the nearest name that the table has."""
     if name not in table:
         raise InputError(f"No column {name!r}. {suggestion(name, map(str, table.columns))}")
     return table[name]
 
 
 def require(table: pd.DataFrame, name: str, valid: Array, wanted: str) -> None:
-    """Name the first row that is not valid."""
+    """Refuse a column unless every row is `valid`, and name the first that is not."""
     if not valid.all():
         first = int(np.argmin(valid))
         raise InputError(
@@ -31,6 +32,7 @@ def require(table: pd.DataFrame, name: str, valid: Array, wanted: str) -> None:
 
 
 def numbers(table: pd.DataFrame, name: str) -> Array:
+    """Return a column as finite floats. It may share the table's memory: do not write to it."""
     values = column(table, name)
     if values.dtype.kind in "mM":
         raise InputError(f"Column {name!r} holds dates or durations: give numbers in one unit.")
@@ -42,45 +44,56 @@ def numbers(table: pd.DataFrame, name: str) -> Array:
 
 
 def flags(table: pd.DataFrame, name: str) -> Array:
+    """Return a column that holds only 0 and 1, as floats."""
     values = numbers(table, name)
     require(table, name, (values == 0) | (values == 1), "0 or 1")
     return values
 
 
 def groups(table: pd.DataFrame, name: str) -> tuple[Array, pd.Index]:
-    """Each row's group number, and the groups' names."""
+    """Return each row's group number, and the groups' names."""
     codes, names = pd.factorize(column(table, name))
     require(table, name, codes >= 0, "a name")
     return codes, pd.Index(names, name=name)
 
 
 def switch(value: Any, name: str) -> bool:
-    """Siblings take a column's name or a list in this place, which must not pass as true."""
+    """Return a yes-or-no option. A column's name, a list or "no" must not pass as true."""
     if value not in (True, False):
         raise InputError(f"{name} is True or False, not {value!r}.")
     return bool(value)
 
 
 def standardised(table: pd.DataFrame, names: Sequence[str]) -> tuple[Array, Array, Array]:
-    """Covariates with mean 0 and variance 1, one to a row, with their means and spreads."""
+    """Return the covariates at mean 0 and variance 1, a row each, with their means and SDs."""
     z = np.empty((len(names), len(table)))
-    centre, spread = np.empty(len(names)), np.empty(len(names))
+    mean = np.empty(len(names))
+    sd = np.empty(len(names))
     for j, name in enumerate(names):
         values = numbers(table, name)
-        centre[j] = values.mean()
-        np.subtract(values, centre[j], out=z[j])
-        spread[j] = np.sqrt(z[j] @ z[j] / len(table))
-        if spread[j] <= 1e-12 * abs(centre[j]):
+        mean[j] = values.mean()
+        np.subtract(values, mean[j], out=z[j])
+        sd[j] = np.sqrt(z[j] @ z[j] / len(table))
+        if sd[j] <= 1e-12 * abs(mean[j]):
             raise InputError(
                 f"Covariate {name!r} is {values[0]:g} in every row, so it has no effect to "
                 "estimate. Leave it out."
             )
-        z[j] /= spread[j]
-    return z, centre, spread
+        z[j] /= sd[j]
+    return z, mean, sd
 
 
 def tied(times: Array, tolerance: float) -> tuple[Array, Array]:
-    """The distinct times, where a step within `tolerance` makes none, and each time's number."""
-    distinct, number = np.unique(times, return_inverse=True)
-    new = np.diff(distinct, prepend=-np.inf) > tolerance
-    return distinct[new], (np.cumsum(new) - 1)[number]
+    """Return the distinct times in order, and each time's position among them.
+
+    A time within `tolerance` of the one before it is the same time.
+    """
+    distinct, position = np.unique(times, return_inverse=True)
+    is_new = np.diff(distinct, prepend=-np.inf) > tolerance
+    merged_position = np.cumsum(is_new) - 1
+    return distinct[is_new], merged_position[position]
+
+
+def commonest_first(values: pd.Series) -> pd.Series:
+    """Count each value. Ties stay in order of appearance, which `value_counts` does not promise."""
+    return values.value_counts(sort=False).sort_values(ascending=False, kind="stable")

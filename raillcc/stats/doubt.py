@@ -15,7 +15,7 @@ _AT_ONCE = 16_384  # rows gathered at a time, so that the scratch arrays stay sm
 
 
 def critical(level: float, df: Any = np.inf) -> Any:
-    """The standard errors from an estimate to its limits: Student's t, or else the normal's."""
+    """Return the standard errors from an estimate to its limits, by Student's t or the normal."""
     if not 0 < level < 1:
         raise InputError(f"A confidence level lies between 0 and 1, unlike {level}.")
     return ndtri((1 + level) / 2) if np.isinf(df).all() else stdtrit(df, (1 + level) / 2)
@@ -24,49 +24,62 @@ def critical(level: float, df: Any = np.inf) -> Any:
 def wald(
     estimate: pd.Series, se: ArrayLike, level: float, df: float, null: float | None = None
 ) -> pd.DataFrame:
-    """`estimate`, `se`, `lower`, `upper`, and the `p` of no effect.
+    """Return a table of `estimate`, `se`, `lower`, `upper`, and the `p` of no effect.
 
     With a `null` value to test, the estimates are positive and the work is on the log scale.
     """
-    se, reach = np.asarray(se, float), critical(level, df)
+    se = np.asarray(se, float)
+    multiple = critical(level, df)
     if null is None:
-        z, lower, upper = estimate / se, estimate - reach * se, estimate + reach * se
+        z = estimate / se
+        lower = estimate - multiple * se
+        upper = estimate + multiple * se
     else:
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
-            z, factor = np.log(estimate / null) * estimate / se, np.exp(reach * se / estimate)
-        lower, upper = estimate / factor, estimate * factor
-    p = 2 * (ndtr(-z.abs()) if df == np.inf else stdtr(df, -z.abs()))
-    return pd.DataFrame({"estimate": estimate, "se": se, "lower": lower, "upper": upper, "p": p})
+            z = np.log(estimate / null) * estimate / se
+            error_factor = np.exp(multiple * se / estimate)
+        lower = estimate / error_factor
+        upper = estimate * error_factor
+    tail = ndtr(-z.abs()) if df == np.inf else stdtr(df, -z.abs())
+    columns = {"estimate": estimate, "se": se, "lower": lower, "upper": upper, "p": 2 * tail}
+    return pd.DataFrame(columns)
 
 
 def few_events(covariance: Array, events: float) -> tuple[Array, float]:
-    """A model's own covariance and its degrees of freedom, as if each event were an observation."""
+    """Return a covariance inflated for few events, and its degrees of freedom.
+
+    Each of n events counts as an observation, so k parameters leave n - k degrees of freedom and
+    the factor is n / (n - k).
+    """
     if (df := events - len(covariance)) < 1:
         raise InputError(f"`small_sample` needs more than {len(covariance)} events for this model.")
     return covariance * events / df, df
 
 
 def cluster_squares(z: Array, weight: Array, codes: Array) -> Iterator[tuple[Array, Array]]:
-    """Some clusters' numbers at a time, with each one's sum of weight × z z' over its rows.
+    """Yield batches of clusters' numbers, with each one's sum of weight × z z' over its rows.
 
     Clusters of one size are stacked, so that the work is a few large products, however many.
     """
-    order, sizes = np.argsort(codes, kind="stable"), np.bincount(codes)
-    firsts, root = np.cumsum(sizes) - sizes, np.sqrt(np.maximum(weight, 0))
+    rows_by_cluster = np.argsort(codes, kind="stable")
+    sizes = np.bincount(codes)
+    first_row = np.cumsum(sizes) - sizes
+    root_weight = np.sqrt(np.maximum(weight, 0))
     for size in np.unique(sizes):
-        alike = np.flatnonzero(sizes == size)
-        for some in np.array_split(
-            alike, min(len(alike), len(alike) * max(size, 16) // _AT_ONCE + 1)
-        ):
-            rows = order[firsts[some, None] + np.arange(size)]
-            stack = (np.take(z, rows, axis=1) * root[rows]).swapaxes(0, 1)
-            yield some, stack @ stack.swapaxes(1, 2)
+        same_size = np.flatnonzero(sizes == size)
+        n_batches = min(len(same_size), len(same_size) * max(size, 16) // _AT_ONCE + 1)
+        for clusters in np.array_split(same_size, n_batches):
+            rows = rows_by_cluster[first_row[clusters, None] + np.arange(size)]
+            weighted_z = np.take(z, rows, axis=1) * root_weight[rows]
+            stack = weighted_z.swapaxes(0, 1)  # cluster, term, row
+            yield clusters, stack @ stack.swapaxes(1, 2)
 
 
-def left_out(information: Array, own: Array, scores: Array) -> Array:
-    """The Newton step that follows leaving out each cluster, and its `own` information.
+def left_out(information: Array, cluster_information: Array, scores: Array) -> Array:
+    """Return the Newton step that follows leaving out each cluster, (I - I_g)⁻¹ s_g.
 
     These steps stand in for the jackknife's refits.
     """
     # A term that only one cluster has is not moved by leaving it out: its score there is zero.
-    return np.linalg.solve((1 + 1e-9) * information - own, scores[..., None])[..., 0]
+    remaining = (1 + 1e-9) * information - cluster_information
+    return np.linalg.solve(remaining, scores[..., None])[..., 0]

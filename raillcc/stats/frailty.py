@@ -9,7 +9,7 @@ from scipy.linalg import block_diag
 from scipy.special import chdtrc
 
 from raillcc.errors import InputError
-from raillcc.stats import arrays
+from raillcc.stats import arrays, gamma
 from raillcc.stats.arrays import Array
 from raillcc.stats.design import Design
 from raillcc.stats.doubt import wald
@@ -18,28 +18,65 @@ from raillcc.stats.lives import Lives
 from raillcc.stats.newton import Point, maximise
 from raillcc.stats.weibull import WeibullFit, sample_of
 
-_SMALLEST_THETA = 1e-5  # a spread of 0.3 % between groups is no spread
+_SMALLEST_THETA = 1e-5  # groups whose standard deviation is 0.3 % count as alike
 
 
 @dataclass(frozen=True, repr=False)
 class FrailtyFit(WeibullFit):
-    """A Weibull fit with frailty variance `theta`, which is 0 when the groups do not differ.
+    """A fitted Weibull hazard that each group multiplies by its own gamma frailty.
 
     Its predictions are for a group drawn at random.
+
+    Parameters
+    ----------
+    params : Series
+        As in `WeibullFit`, and then `ln_theta` if the groups differ.
+    cov : DataFrame
+        The covariance of `params`.
+    loglik : float
+        The log likelihood at its maximum, in the data's unit of time.
+    n_rows : int
+        The rows that were fitted, without their weights.
+    n_events : int
+        The events, with their weights.
+    sum_log_times : float
+        The sum of the logarithms of the events' times, where those are exact.
+    lr : float
+        The likelihood-ratio statistic against no frailty: twice the gain in log likelihood.
+    df : float
+        The degrees of freedom of the limits: infinite unless `small_sample` was set.
+    design : Design
+        How the covariates became terms, by which `at` is read.
     """
 
     lr: float
 
     @property
     def theta(self) -> float:
+        """The frailty's variance, which is 0 when the groups do not differ."""
         return float(np.exp(self.params.get("ln_theta", -np.inf)))
 
     @property
     def p(self) -> float:
-        """The test of theta = 0. That is a boundary, so the chi-squared tail is halved."""
+        """The p-value of theta = 0, whose chi-squared tail is halved as 0 is a boundary."""
         return float(chdtrc(1, self.lr) / 2) if self.lr > 0 else 1.0
 
     def summary(self, level: float = 0.95, form: str = "hazard") -> pd.DataFrame:
+        """Return each term's effect, the shape, and the frailty's variance.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level of the limits, between 0 and 1.
+        form : {"hazard", "life"}
+            Whether the effects are on the logarithm of the hazard, or of the life.
+
+        Returns
+        -------
+        DataFrame
+            By `term`: the `estimate`, `se`, `lower`, `upper`, and the `p` of no effect. For the
+            shape that means 1, and for the `frailty variance` it means 0.
+        """
         se = self.theta * np.sqrt(self.cov.iloc[-1, -1]) if self.theta else np.nan
         theta = wald(pd.Series({"frailty variance": self.theta}), se, level, self.df, null=1)
         return pd.concat([super().summary(level, form), theta.assign(p=self.p)]).rename_axis("term")
@@ -56,15 +93,37 @@ def fit_frailty(
     weights: str | None = None,
     small_sample: bool = False,
 ) -> FrailtyFit:
-    """Fit the hazard z p t^(p-1) exp(x'b), with one gamma-distributed z for each `group`.
+    """Fit the hazard z p t^(p-1) exp(x'b), with one gamma-distributed z for each group.
 
-    With delayed entry, `entry="prior"` gives z its gamma law at the time of entry, which is right
-    for recurrent events. `entry="survivors"` gives it that law at age zero and conditions on
-    survival to entry, which suits lifetimes with one row each. `weights` repeat a row within
-    its group, and `small_sample` takes the limits' degrees of freedom from the groups.
+    z has mean 1 and variance θ. A group with D events, where z = 1 expects H, adds the log
+    hazards of its events to the log likelihood, and
+
+        Σ_{j<D} ln(1 + jθ) - (1/θ + D) ln(1 + θH)
+
+    Parameters
+    ----------
+    rows : DataFrame
+        Life data, as for `fit_weibull`, but with the exact time of each event.
+    group : str
+        The column whose rows share a frailty, such as the asset or the site.
+    covariates : list of str
+        Columns of `rows`. One of text or categories gets a term for each level but the first.
+    entry : {"prior", "survivors"}
+        With delayed entry, "prior" gives z its gamma law at the time of entry, which is right for
+        recurrent events. "survivors" gives it that law at age zero and conditions on survival to
+        entry, which suits lifetimes with one row each.
+    weights : str, optional
+        The column that says how often each row is repeated within its group: 0, 1, 2…
+    small_sample : bool
+        Widen the limits, with degrees of freedom from the number of groups.
+
+    Returns
+    -------
+    FrailtyFit
     """
     if entry not in ("prior", "survivors"):
         raise InputError(f"entry is 'prior' or 'survivors', not {entry!r}.")
+    small_sample = arrays.switch(small_sample, "small_sample")
     lives = Lives.of(rows, weights)
     lives.require_exact("A frailty model")
     codes, names = arrays.groups(lives.rows, group)
@@ -77,9 +136,11 @@ def fit_frailty(
 def solve_frailty(
     model: Likelihood, codes: Array, survivors: bool = False, small_sample: bool = False
 ) -> FrailtyFit:
-    y, point, lr = shared_maximum([model], codes, survivors)
+    """Return the fit of a likelihood with one frailty for each group that `codes` numbers."""
+    parameters, point, lr = shared_maximum([model], codes, survivors)
     df = max(codes.max(), 1) if small_sample else np.inf
-    params, cov = model.natural(y, np.linalg.inv(point.information) * (1 + 1 / df))
+    covariance = np.linalg.inv(point.information) * (1 + 1 / df)
+    params, cov = model.natural(parameters, covariance)
     return FrailtyFit(params, cov, point.loglik, *sample_of(model), lr, df=df, design=model.design)
 
 
@@ -88,69 +149,90 @@ def shared_maximum(
 ) -> tuple[Array, Point, float]:
     """Fit several kinds of event on the same rows, with one frailty for them all.
 
-    Returns each model's parameters and then any ln theta, their point, and the LR against no
-    frailty. A `guess` at those parameters saves time.
+    Returns each model's (a, c, p) and then any ln theta, the log likelihood and its derivatives
+    there, and the likelihood-ratio statistic against no frailty. A `guess` at those parameters
+    saves time.
     """
-    alone = [model.maximum for model in models]
-    x, cuts = np.concatenate([x for x, _ in alone]), np.cumsum([len(x) for x, _ in alone])
-    information = block_diag(*(point.information for _, point in alone))
-    plain = Point(sum(point.loglik for _, point in alone), 0 * x, information)
+    plain_estimates, plain_points = zip(*(model.maximum for model in models), strict=True)
+    plain_parameters = np.concatenate(plain_estimates)
+    plain_loglik = sum(point.loglik for point in plain_points)
+    model_ends = np.cumsum([len(estimates) for estimates in plain_estimates])
     events = np.bincount(codes, sum(model.count for model in models))
     observed = np.concatenate([*(model.observed for model in models), [0]])
 
-    def evaluate(y: Array) -> Point | None:
-        parts = list(zip(models, np.split(y, cuts), strict=False))
-        if not all(SHAPE_RANGE[0] < own[-1] < SHAPE_RANGE[1] for _, own in parts):
+    def evaluate(parameters: Array) -> Point | None:
+        log_theta = parameters[-1]
+        parts = list(zip(models, np.split(parameters, model_ends), strict=False))
+        if not all(SHAPE_RANGE[0] < part[-1] < SHAPE_RANGE[1] for _, part in parts):
             return None
-        mixed = _mixture(parts, codes, events, y[-1], "stop" if survivors else "between")
+        mixed = _mixture(parts, codes, events, log_theta, "stop" if survivors else "between")
         if survivors:
-            before = _mixture(parts, codes, 0 * events, y[-1], "start")
+            # To condition on survival to entry, divide by its chance.
+            before = _mixture(parts, codes, 0 * events, log_theta, "start")
             mixed = Point(
                 mixed.loglik - before.loglik,
                 mixed.score - before.score,
                 mixed.information - before.information,
             )
-        loglik = sum(model.event_loglik(own) for model, own in parts) + mixed.loglik
+        loglik = sum(model.event_loglik(part) for model, part in parts) + mixed.loglik
         return Point(loglik, mixed.score + observed, mixed.information)
 
     # If a little frailty does not raise the likelihood, the maximum is the plain fit.
-    slight = evaluate(np.r_[x, np.log(_SMALLEST_THETA)])
+    slight = evaluate(np.r_[plain_parameters, np.log(_SMALLEST_THETA)])
     if not slight or slight.score[-1] <= 0:
-        return x, plain, 0.0
+        information = block_diag(*(point.information for point in plain_points))
+        return plain_parameters, Point(plain_loglik, 0 * plain_parameters, information), 0.0
+
     if guess is None:
-        rows = sum(m.exposure(own).expected for m, (own, _) in zip(models, alone, strict=True))
-        expected = np.bincount(codes, rows)
-        moments = ((events - expected) ** 2 - events).sum() / (expected**2).sum()
-        guess = np.r_[x, np.log(np.clip(moments, 1e-3, 2))]
+        # The method of moments: a group's count has the variance H + θH².
+        fitted = zip(models, plain_estimates, strict=True)
+        expected_by_row = sum(model.exposure(estimates).expected for model, estimates in fitted)
+        expected = np.bincount(codes, expected_by_row)
+        theta = ((events - expected) ** 2 - events).sum() / (expected**2).sum()
+        guess = np.r_[plain_parameters, np.log(np.clip(theta, 1e-3, 2))]
     names = [name for model in models for name in (*model.names, "shape")]
-    y, point = maximise(evaluate, guess, [*names, "frailty variance"])
-    return y, point, max(0.0, 2 * (point.loglik - plain.loglik))
+    parameters, point = maximise(evaluate, guess, [*names, "frailty variance"])
+    return parameters, point, max(0.0, 2 * (point.loglik - plain_loglik))
 
 
 def _mixture(
     parts: list[tuple[Likelihood, Array]], codes: Array, events: Array, log_theta: float, part: str
 ) -> Point:
-    """The sum over groups of ln E[z^D exp(-z H)], with derivatives in each (a, c, p) and ln theta.
+    """Return the sum over groups of ln E[z^D exp(-z H)], with its derivatives.
 
-    That is Σ_{j<D} ln(1 + jθ) - (1/θ + D) ln(1 + θH), which stays accurate as θ nears 0.
+    That is Σ_{j<D} ln(1 + jθ) - (1/θ + D) ln(1 + θH), which stays accurate as θ nears 0. Its
+    slope in H is minus the frailty's posterior mean, and its curvature is the posterior variance.
+    The derivatives are in each model's (a, c, p), and then in ln θ.
     """
-    exposures = [(model, model.exposure(x, part)) for model, x in parts]
-    each = [model.by_group(codes, rows.expected, rows.first) for model, rows in exposures]
-    theta, gradients, expected = np.exp(log_theta), np.hstack(each), sum(own[:, 0] for own in each)
-    inflation, log_inflation = 1 + theta * expected, np.log1p(theta * expected)
-    frailty = (1 + theta * events) / inflation  # each group's posterior mean
+    theta = np.exp(log_theta)
+    exposures = [(model, model.exposure(parameters, part)) for model, parameters in parts]
+    by_model = [model.by_group(codes, rows.expected, rows.first) for model, rows in exposures]
+    gradients = np.hstack(by_model)  # of each group's H
+    expected = sum(gradient[:, 0] for gradient in by_model)  # H is its own derivative in a
 
-    beyond = len(events) - np.cumsum(np.bincount(events.astype(int)))  # groups with D > j
-    j_theta = np.arange(len(beyond)) * theta
-    loglik = beyond @ np.log1p(j_theta) - (1 / theta + events) @ log_inflation
-    score = beyond @ (j_theta / (1 + j_theta)) + (log_inflation / theta - frailty * expected).sum()
+    posterior = gamma.posterior(theta, events, expected)
+    posterior_variance = posterior.dispersion * posterior.mean**2
+    inflation = 1 + theta * expected
+    log_inflation = np.log1p(theta * expected)
+    mean_slope = theta * (events - expected) / inflation**2  # of the posterior mean, in ln θ
 
-    frailty_slope = theta * (events - expected) / inflation**2  # in ln theta
-    blocks = (m.moments(Exposure(*(r * frailty[codes] for r in rows))) for m, rows in exposures)
-    information = block_diag(*blocks, 0.0)
-    information[:-1, :-1] -= (gradients.T * (theta * frailty / inflation)) @ gradients
-    information[-1, :-1] = information[:-1, -1] = frailty_slope @ gradients
-    information[-1, -1] = (
-        log_inflation / theta - expected / inflation + frailty_slope * expected
-    ).sum() - beyond @ (j_theta / (1 + j_theta) ** 2)
-    return Point(float(loglik), np.r_[-frailty @ gradients, score], information)
+    # The sum over j < D is taken for all groups at once, by counting those with D > j.
+    groups_beyond = len(events) - np.cumsum(np.bincount(events.astype(int)))
+    j_theta = np.arange(len(groups_beyond)) * theta
+    loglik = groups_beyond @ np.log1p(j_theta) - (1 / theta + events) @ log_inflation
+
+    theta_score = groups_beyond @ (j_theta / (1 + j_theta))
+    theta_score += (log_inflation / theta - posterior.mean * expected).sum()
+    score = np.r_[-posterior.mean @ gradients, theta_score]
+
+    theta_information = (log_inflation / theta - expected / inflation + mean_slope * expected).sum()
+    theta_information -= groups_beyond @ (j_theta / (1 + j_theta) ** 2)
+    row_frailty = posterior.mean[codes]
+    blocks = [
+        model.hessian(Exposure(*(values * row_frailty for values in rows)))
+        for model, rows in exposures
+    ]
+    information = block_diag(*blocks, theta_information)
+    information[:-1, :-1] -= (gradients.T * posterior_variance) @ gradients
+    information[-1, :-1] = information[:-1, -1] = mean_slope @ gradients
+    return Point(float(loglik), score, information)

@@ -1,4 +1,4 @@
-"""A fleet's failure histories: when each asset was watched, and when it failed."""
+"""A fleet's failure histories: when each asset was observed, and when it failed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,19 +14,19 @@ from raillcc.stats.arrays import ROUNDING, Array
 
 
 class Spells(NamedTuple):
-    """Unbroken stretches of watch, (start, end], in order of asset and then of time."""
+    """Unbroken stretches of observation, (start, end], in order of asset and then of time."""
 
     asset: Array
     start: Array
     end: Array
 
     def before(self, values: Array) -> Array:
-        """For each spell, the sum of one value a spell over its asset's earlier ones."""
+        """Return, for each spell, the sum of `values` over its asset's earlier spells."""
         running = np.cumsum(values) - values
         return running - running[np.searchsorted(self.asset, self.asset)]
 
     def holding(self, asset: Array, time: Array) -> Array:
-        """For each asset and time, its last spell that starts before that time; or else -1."""
+        """Return each asset's last spell that starts before its `time`, or -1 if none does."""
         # NumPy orders complex numbers by their real part, and then by their imaginary one.
         found = np.searchsorted(self.asset + 1j * self.start, asset + 1j * time) - 1
         return np.where((found >= 0) & (self.asset[found] == asset), found, -1)
@@ -34,10 +34,11 @@ class Spells(NamedTuple):
 
 @dataclass(frozen=True)
 class Histories:
-    """Asset i is watched over (entry[i], end[i]]. Failure j is on asset[j] at time[j].
+    """The observation windows and failure times of a fleet, as arrays.
 
-    `ends_in_failure` marks the assets whose watch was stopped by their last failure. If any watch
-    has gaps, `broken` holds all the spells that were watched.
+    Asset i is observed over (entry[i], end[i]]. Failure j is on asset[j] at time[j].
+    `ends_in_failure` marks the assets whose observation was stopped by their last failure. If any
+    window has gaps, `broken` holds all the spells that were observed.
     """
 
     names: pd.Index
@@ -52,8 +53,8 @@ class Histories:
     def of(cls, events: "pd.DataFrame | Histories") -> "Histories":
         """Read rows of `asset`, `time`, `event` and, for delayed entry or gaps, `start`.
 
-        Each row was watched over (start, time], and time that no row covers was not watched. A row
-        with `event` 0 ends a watch; without one, the asset's last failure ends it.
+        Each row was observed over (start, time], and time that no row covers was not. A row with
+        `event` 0 ends an asset's observation; without one, its last failure ends it.
         """
         if isinstance(events, Histories):
             return events
@@ -65,26 +66,37 @@ class Histories:
                 "lives, use fit_weibull or fit_life."
             )
         codes, names = arrays.groups(events, "asset")
-        time, failed = arrays.numbers(events, "time"), arrays.flags(events, "event") == 1
-        entry, end, closed = np.zeros(len(names)), *np.full((2, len(names)), -np.inf)
-        start, spells, watched = np.zeros(len(time)), None, time > 0
+        time = arrays.numbers(events, "time")
+        failed = arrays.flags(events, "event") == 1
+
         if "start" in events:
             start = arrays.numbers(events, "start")
             arrays.require(events, "start", start >= 0, "zero or more")
             spells = _joined(codes, start, time)
-            own = spells.holding(codes, time)
-            watched = (time >= start) & (own >= 0) & (time <= spells.end[own])
-            entry = spells.start[np.searchsorted(spells.asset, np.arange(len(names)))]
-        arrays.require(events, "time", watched, "after its asset's watch began")
+            spell = spells.holding(codes, time)
+            is_observed = (time >= start) & (spell >= 0) & (time <= spells.end[spell])
+            first_spell = np.searchsorted(spells.asset, np.arange(len(names)))
+            entry = spells.start[first_spell]
+            broken = spells if len(spells.asset) > len(names) else None
+        else:
+            start = np.zeros(len(time))
+            is_observed = time > 0
+            entry = np.zeros(len(names))
+            broken = None
+        arrays.require(events, "time", is_observed, "after its asset's watch began")
+
+        end = np.full(len(names), -np.inf)
         np.maximum.at(end, codes, time)
-        np.maximum.at(closed, codes[~failed], time[~failed])
-        in_time = (time <= closed[codes]) | (start >= closed[codes])
+        last_censored = np.full(len(names), -np.inf)
+        np.maximum.at(last_censored, codes[~failed], time[~failed])
+        in_time = (time <= last_censored[codes]) | (start >= last_censored[codes])
         arrays.require(events, "time", in_time, "within its asset's watch, which event 0 ended")
-        broken = spells if spells is not None and len(spells.asset) > len(names) else None
-        return cls(names, entry, end, closed < end, codes[failed], time[failed], broken)
+        ends_in_failure = last_censored < end
+        return cls(names, entry, end, ends_in_failure, codes[failed], time[failed], broken)
 
     @property
     def spells(self) -> Spells:
+        """The stretches of observation: one for each asset, unless there are gaps."""
         return self.broken or Spells(np.arange(len(self.names)), self.entry, self.end)
 
     @property
@@ -93,28 +105,30 @@ class Histories:
         return self.broken.holding(self.asset, self.time) if self.broken else self.asset
 
     def without_gaps(self) -> "Histories":
-        """The same histories on clocks that stand still while their asset is not watched."""
+        """Return the same histories on clocks that stand still while an asset is not observed."""
         if not (spells := self.broken):
             return self
         lengths = spells.end - spells.start
-        lost = spells.start - self.entry[spells.asset] - spells.before(lengths)
+        unobserved = spells.start - self.entry[spells.asset] - spells.before(lengths)
         end = np.zeros(len(self.names))
-        np.maximum.at(end, spells.asset, spells.end - lost)
-        return replace(self, end=end, time=self.time - lost[self.spell], broken=None)
+        np.maximum.at(end, spells.asset, spells.end - unobserved)
+        return replace(self, end=end, time=self.time - unobserved[self.spell], broken=None)
 
     def at_risk(self) -> tuple[Array, Array]:
-        """The ages at which the number of watched assets changes, and that number between them."""
+        """Return the ages at which the number at risk changes, and that number between them."""
         knots = np.r_[self.spells.start, self.spells.end]
-        order = np.argsort(knots)
-        return knots[order], np.cumsum(np.where(order < len(knots) / 2, 1, -1))[:-1]
+        order = np.argsort(knots, kind="stable")
+        is_start = order < len(knots) / 2
+        return knots[order], np.cumsum(np.where(is_start, 1, -1))[:-1]
 
     def while_watched(self, curve: Callable[[Array], Array], times: Array) -> Array:
-        """A cumulative curve's rise up to each time, over the ages at which any asset was watched.
+        """Return a cumulative curve's rise up to each time, over the ages with an asset at risk.
 
         That is what the mean cumulative function estimates.
         """
-        knots, watched = self.at_risk()
-        missed = curve(knots[0]) + np.r_[0, np.cumsum(np.diff(curve(knots)) * (watched == 0))]
+        knots, at_risk = self.at_risk()
+        unobserved_rises = np.diff(curve(knots)) * (at_risk == 0)
+        missed = curve(knots[0]) + np.r_[0, np.cumsum(unobserved_rises)]
         return curve(times) - missed[np.searchsorted(knots, times) - 1]
 
     def total(self, values: Array | None = None) -> Array:
@@ -123,18 +137,22 @@ class Histories:
 
     @cached_property
     def counts(self) -> Array:
+        """Each asset's number of failures."""
         return self.total()
 
     @property
     def free_counts(self) -> Array:
-        """The failures whose times were free to vary: all but one that ended the watch."""
+        """The failures whose times were free to vary: all but one that ended the observation."""
         return self.counts - self.ends_in_failure
 
 
 def _joined(asset: Array, start: Array, end: Array) -> Spells:
-    """Rows that overlap or touch, but for rounding, as one spell."""
+    """Join an asset's rows into one spell where they overlap or touch, but for rounding."""
     order = np.lexsort((start, asset))
-    asset, start = asset[order], start[order]
-    reach = pd.Series(end[order]).groupby(asset).cummax().to_numpy()
-    first = np.r_[True, (np.diff(asset) > 0) | (start[1:] > reach[:-1] * (1 + ROUNDING))]
-    return Spells(asset[first], start[first], reach[np.r_[first[1:], True]])
+    asset, start, end = asset[order], start[order], end[order]
+    latest_end = pd.Series(end).groupby(asset).cummax().to_numpy()
+    is_new_asset = np.diff(asset) > 0
+    follows_gap = start[1:] > latest_end[:-1] * (1 + ROUNDING)
+    opens_spell = np.r_[True, is_new_asset | follows_gap]
+    closes_spell = np.r_[opens_spell[1:], True]
+    return Spells(asset[opens_spell], start[opens_spell], latest_end[closes_spell])

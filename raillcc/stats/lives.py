@@ -1,4 +1,4 @@
-"""Checked rows of life data: when each was watched, how it ended, and how many it stands for."""
+"""Checked rows of life data: when each was observed, how it ended, and its weight."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -13,7 +13,7 @@ from raillcc.stats.arrays import Array
 
 @dataclass(frozen=True)
 class Lives:
-    """Each of `rows` is watched over (start, stop], and stands for `weight` like ones.
+    """Each of `rows` is observed over (start, stop], and stands for `weight` like ones.
 
     If `after` is before `stop`, the row's event lies somewhere in (after, stop].
     """
@@ -51,6 +51,7 @@ class Lives:
         return self.after < self.stop
 
     def require_exact(self, model: str) -> None:
+        """Refuse interval-censored events, for a `model` that needs their times."""
         if self.inspected.any():
             raise InputError(
                 f"{model} needs the time of each event, but `after` gives {self.inspected.sum():,} "
@@ -58,6 +59,7 @@ class Lives:
             )
 
     def clusters(self, name: str | None) -> Array | None:
+        """Return each row's cluster number by this column, or None if no column is named."""
         if name is None:
             return None
         codes, names = arrays.groups(self.rows, name)
@@ -67,7 +69,7 @@ class Lives:
 
 
 def _ends(rows: pd.DataFrame, event: Array) -> tuple[Array, Array]:
-    """`stop` and `after`, which are equal unless the event is known only to lie between them."""
+    """Return `stop` and `after`, which differ only if the event lies somewhere between them."""
     endless = (arrays.column(rows, "stop") == np.inf).to_numpy(bool, na_value=False)
     if "after" not in rows:
         wanted = (
@@ -75,7 +77,8 @@ def _ends(rows: pd.DataFrame, event: Array) -> tuple[Array, Array]:
             "`start` is when the watch began"
         )
         arrays.require(rows, "stop", ~endless, wanted)
-        return (stop := arrays.numbers(rows, "stop")), stop
+        stop = arrays.numbers(rows, "stop")
+        return stop, stop
     given = rows["after"].notna().to_numpy()
     after = np.full(len(rows), np.nan)
     after[given] = arrays.numbers(rows[given], "after")

@@ -23,8 +23,13 @@ class Point(NamedTuple):
 def maximise(
     evaluate: Callable[[Array], Point | None], guess: Array, names: Sequence[str]
 ) -> tuple[Array, Point]:
-    """Climb from `guess`. `evaluate` returns None outside the parameters' range."""
-    x, point = guess, evaluate(guess)
+    """Climb from `guess`, and return the parameters at the maximum and the point there.
+
+    Each step is information⁻¹ score, halved until the log likelihood does not fall. `evaluate`
+    returns None outside the parameters' range. `names` are for saying what cannot be identified.
+    """
+    x = guess
+    point = evaluate(guess)
     if point is None:
         raise InputError("The likelihood cannot be evaluated on these data.")
     _refuse_collinear(point.information, names)
@@ -34,7 +39,8 @@ def maximise(
         # Taking the size of each curvature keeps the step uphill where the surface is not concave.
         floor = 1e-15 * np.abs(curvature).max()
         step = axes @ (axes.T @ point.score / np.maximum(np.abs(curvature), floor))
-        gain, length = step @ point.score, np.abs(step).max()
+        gain = step @ point.score
+        length = np.abs(step).max()
         if gain < 1e-9 and length > 0.05:
             break  # a long step for no gain: the maximum lies at infinity
         if gain < 1e-13 and curvature[0] > 0:
@@ -77,6 +83,6 @@ def _refuse_collinear(information: Array, names: Sequence[str]) -> None:
 
 
 def _largest(direction: Array, names: Sequence[str]) -> str:
-    """The parameters that a direction mostly moves. The intercept merely follows the others."""
+    """List the parameters that a direction mostly moves. The intercept only follows others."""
     size = np.abs(direction) * [1e-6 if name == "intercept" else 1 for name in names]
     return listing(repr(n) for n, s in zip(names, size, strict=True) if s >= 0.2 * size.max())

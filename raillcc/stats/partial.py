@@ -1,4 +1,13 @@
-"""Cox's partial likelihood, with the sums that its errors and predictions need."""
+"""Cox's partial likelihood, with the sums that its errors and predictions need.
+
+A row of weight w has the risk w exp(z'b). For each event, S is the total risk of the rows at risk
+then, and z̄ is their mean covariates, weighted by risk. Summed over the events,
+
+    log likelihood = Σ (z'b - ln S)
+    score = Σ (z - z̄)
+    information = Σ (the covariance of z in the risk set)
+    cumulative hazard = Σ 1 / S
+"""
 
 import numpy as np
 import pandas as pd
@@ -17,119 +26,146 @@ _MOST_EVENTS = 50_000_000
 class PartialLikelihood:
     """Sums over risk sets by running totals, so the work is linear in the rows.
 
-    There is one slot for each event, in order of time. Efron's method takes `fraction` of the tied
-    events out of a slot's risk set. `evaluate` leaves its sums behind for the other methods.
+    A step is a distinct event time. There is one slot for each event, in order of time, and `slot`
+    holds its step. Efron's method takes `fraction` of the tied events out of a slot's risk set.
+    `evaluate` leaves its sums behind for the other methods.
     """
 
     covariance: Array  # of the standardised coefficients
     codes: Array | None = None  # each row's cluster
 
-    def __init__(self, lives: Lives, z: Array, centre: Array, spread: Array, efron: bool) -> None:
-        self.z, self.centre, self.spread, self.weight = z, centre, spread, lives.weight
-        ended = np.flatnonzero(lives.event)
-        if lives.weight[ended].sum() > _MOST_EVENTS:
+    def __init__(self, lives: Lives, z: Array, mean: Array, sd: Array, efron: bool) -> None:
+        self.z = z
+        self.covariate_mean = mean
+        self.covariate_sd = sd
+        # The weights may be the caller's own column, and predictions read them after the fit.
+        self.weight = lives.weight.copy()
+
+        failed = np.flatnonzero(lives.event)
+        if self.weight[failed].sum() > _MOST_EVENTS:
             raise InputError(
                 f"A Cox model takes at most {_MOST_EVENTS:,} events, with their weights."
             )
-        self.ended = ended[np.argsort(lives.stop[ended])]
-        self.tolerance, self.last = arrays.ROUNDING * lives.stop.mean(), lives.stop.max()
-        self.times, self.step = arrays.tied(lives.stop[self.ended], self.tolerance)
-        self.slot = np.repeat(self.step, self.weight[self.ended].astype(int))
-        self.tied = np.bincount(self.slot)
-        first = np.cumsum(self.tied) - self.tied
-        self.fraction = (
-            efron * (np.arange(len(self.slot)) - first[self.slot]) / self.tied[self.slot]
-        )
-        # A row is at risk at the event times numbered from `enter` up to, but not including,
-        # `leave`. However short it is, it is at risk at its own event.
-        self.enter, self.leave = (
-            np.searchsorted(self.times - self.tolerance, t, side="right")
-            for t in (lives.start, lives.stop)
-        )
-        self.leave[self.ended] = self.step + 1
-        self.enter[self.ended] = np.minimum(self.enter[self.ended], self.step)
-        self.z_failed = np.repeat(z[:, self.ended], self.weight[self.ended].astype(int), axis=1)
+        self.failed = failed[np.argsort(lives.stop[failed], kind="stable")]
+        self.last_time = lives.stop.max()
+        self.tolerance = arrays.ROUNDING * lives.stop.mean()
+        self.times, self.step = arrays.tied(lives.stop[self.failed], self.tolerance)
 
-    def evaluate(self, b: Array) -> Point:
-        self.risk = np.exp(b @ self.z) * self.weight
-        self.total = self._over_slots(self.risk)
-        self.mean = np.array([self._over_slots(self.risk * z) for z in self.z]) / self.total
-        loglik = (b @ self.z_failed).sum() - np.log(self.total).sum()
-        return Point(float(loglik), (self.z_failed - self.mean).sum(axis=1), self._information(1.0))
+        repeats = self.weight[self.failed].astype(int)
+        self.slot = np.repeat(self.step, repeats)
+        self.z_failed = np.repeat(z[:, self.failed], repeats, axis=1)
+        self.tied = np.bincount(self.slot)
+        first_slot = np.cumsum(self.tied) - self.tied
+        rank_in_tie = np.arange(len(self.slot)) - first_slot[self.slot]
+        self.fraction = efron * rank_in_tie / self.tied[self.slot]
+
+        # A row is at risk at the steps from `enter` up to, but not including, `leave`. However
+        # short it is, it is at risk at its own event.
+        earliest_times = self.times - self.tolerance
+        self.enter = np.searchsorted(earliest_times, lives.start, side="right")
+        self.leave = np.searchsorted(earliest_times, lives.stop, side="right")
+        self.leave[self.failed] = self.step + 1
+        self.enter[self.failed] = np.minimum(self.enter[self.failed], self.step)
+
+    def evaluate(self, coef: Array) -> Point:
+        """Return the log likelihood and its derivatives at these standardised coefficients."""
+        self.risk = np.exp(coef @ self.z) * self.weight
+        self.total_risk = self._over_slots(self.risk)
+        weighted_sums = np.array([self._over_slots(self.risk * z) for z in self.z])
+        self.mean_z = weighted_sums / self.total_risk
+        loglik = (coef @ self.z_failed).sum() - np.log(self.total_risk).sum()
+        score = (self.z_failed - self.mean_z).sum(axis=1)
+        return Point(float(loglik), score, self._information(1.0))
 
     @property
     def cumulative(self) -> Array:
         """The cumulative hazard at each event time, at the covariates' means."""
-        return np.cumsum(np.bincount(self.slot, 1 / self.total))
+        return np.cumsum(np.bincount(self.slot, 1 / self.total_risk))
 
     def cluster(self, codes: Array, information: Array, small_sample: bool) -> float:
-        """Make `covariance` robust, as `Likelihood.clustered` does. Returns its df."""
-        hazard = self._over_rows(1 / self.total)
+        """Make `covariance` robust, as `Likelihood.clustered` does, and return its df."""
+        hazard = self._over_rows(1 / self.total_risk)
         # Each row's distance from its risk sets' means, summed over the hazard that it ran up.
-        apart = self.z * hazard - np.array(
-            [self._over_rows(mean / self.total) for mean in self.mean]
-        )
-        scores = -apart * self.risk
-        tied_mean = np.array([np.bincount(self.slot, mean) / self.tied for mean in self.mean])
-        scores[:, self.ended] += (self.z[:, self.ended] - tied_mean[:, self.step]) * self.weight[
-            self.ended
-        ]
-        totals = np.array([np.bincount(codes, score) for score in scores]).T
-        self.codes, self.influence = codes, totals @ self.covariance
+        summed_means = np.array([self._over_rows(mean / self.total_risk) for mean in self.mean_z])
+        deviation = self.z * hazard - summed_means
+
+        # A row's score residual is what its event adds, less what its time at risk expects.
+        residuals = -deviation * self.risk
+        tied_mean = np.array([np.bincount(self.slot, mean) / self.tied for mean in self.mean_z])
+        at_event = self.z[:, self.failed] - tied_mean[:, self.step]
+        residuals[:, self.failed] += at_event * self.weight[self.failed]
+        scores = np.array([np.bincount(codes, residual) for residual in residuals]).T
+
+        self.codes = codes
+        self.influence = scores @ self.covariance
         if small_sample:
-            share = np.divide(self.risk, hazard, out=np.zeros(len(hazard)), where=hazard > 0)
-            for some, own in cluster_squares(apart, share, codes):
-                self.influence[some] = left_out(information, own, totals[some])
+            weight = np.divide(self.risk, hazard, out=np.zeros(len(hazard)), where=hazard > 0)
+            for clusters, cluster_information in cluster_squares(deviation, weight, codes):
+                steps = left_out(information, cluster_information, scores[clusters])
+                self.influence[clusters] = steps
         # There is no factor of (G - 1) / G: a step falls short of a refit, which also moves the
         # risk sets' means, by about that much.
         self.covariance = self.influence.T @ self.influence
-        return len(totals) - 1 if small_sample else np.inf
+        return len(scores) - 1 if small_sample else np.inf
 
     def log_error(self, step: int, z: Array) -> float:
-        """The standard error of ln(cumulative hazard) at an event time, for these covariates."""
-        rise = (self.slot <= step) / self.total
-        lever = z * rise.sum() - self.mean @ rise
+        """Return the standard error of ln(cumulative hazard) at a step, for these covariates.
+
+        It has a part from the baseline's own increments, and a part from the coefficients.
+        """
+        increments = (self.slot <= step) / self.total_risk
+        hazard = increments.sum()
+        gradient = z * hazard - self.mean_z @ increments
         if self.codes is None:
-            return float(np.sqrt(rise @ rise + lever @ self.covariance @ lever) / rise.sum())
-        own = -self.risk * self._over_rows(rise / self.total)
-        own[self.ended] += (np.bincount(self.slot, rise) / self.tied)[self.step] * self.weight[
-            self.ended
-        ]
-        influence = np.bincount(self.codes, own) + self.influence @ lever
-        return float(np.sqrt(influence @ influence) / rise.sum())
+            variance = increments @ increments + gradient @ self.covariance @ gradient
+            return float(np.sqrt(variance) / hazard)
+
+        residuals = -self.risk * self._over_rows(increments / self.total_risk)
+        tied_increment = np.bincount(self.slot, increments) / self.tied
+        residuals[self.failed] += tied_increment[self.step] * self.weight[self.failed]
+        influence = np.bincount(self.codes, residuals) + self.influence @ gradient
+        return float(np.sqrt(influence @ influence) / hazard)
 
     def proportionality(self, information: Array, names: list[str]) -> pd.DataFrame:
+        """Return the score tests that no effect drifts as b + γ g(t), on the Kaplan-Meier scale."""
         at_risk = self._at_risk(self.weight)
-        survival = np.r_[1, np.cumprod(1 - self.tied / at_risk)[:-1]][self.slot]
-        g = survival.mean() - survival
-        score, cross = (self.z_failed - self.mean) @ g, self._information(g)
-        variance = self._information(g**2) - cross @ np.linalg.solve(information, cross)
+        kaplan_meier = np.cumprod(1 - self.tied / at_risk)
+        survival_before = np.r_[1, kaplan_meier[:-1]][self.slot]
+        time_scale = survival_before.mean() - survival_before
+
+        schoenfeld_residuals = self.z_failed - self.mean_z
+        score = schoenfeld_residuals @ time_scale
+        cross_information = self._information(time_scale)
+        spent_on_coef = cross_information @ np.linalg.solve(information, cross_information)
+        variance = self._information(time_scale**2) - spent_on_coef
         with np.errstate(divide="ignore", invalid="ignore"):
-            statistic = np.r_[
-                score**2 / np.diag(variance), score @ np.linalg.pinv(variance) @ score
-            ]
+            each_term = score**2 / np.diag(variance)
+            all_terms = score @ np.linalg.pinv(variance) @ score
+
+        statistic = np.r_[each_term, all_terms]
         df = np.r_[np.ones(len(names), int), len(names)]
         table = {"statistic": statistic, "df": df, "p": chdtrc(df, statistic)}
         return pd.DataFrame(table, [*names, "global"])
 
-    def _information(self, g: Array | float) -> Array:
-        """The sum over slots of g times the covariance of z in the risk set."""
-        weight = self.risk * self._over_rows(g / self.total)
-        return (self.z * weight) @ self.z.T - (self.mean * g) @ self.mean.T
+    def _information(self, factor: Array | float) -> Array:
+        """Return the sum over slots of `factor` times the covariance of z in the risk set."""
+        weight = self.risk * self._over_rows(factor / self.total_risk)
+        return (self.z * weight) @ self.z.T - (self.mean_z * factor) @ self.mean_z.T
 
     def _at_risk(self, values: Array) -> Array:
-        n = len(self.times) + 1
-        change = np.bincount(self.leave, values, n) - np.bincount(self.enter, values, n)
+        """Return, for each step, the sum of the rows' `values` over the rows at risk then."""
+        size = len(self.times) + 1
+        change = np.bincount(self.leave, values, size) - np.bincount(self.enter, values, size)
         return np.cumsum(change[:0:-1])[::-1]  # from the end, where the sums are smallest
 
     def _over_slots(self, values: Array) -> Array:
-        """For each slot, the sum of one value a row over its risk set."""
-        tied = np.bincount(self.step, values[self.ended])
+        """Return, for each slot, the sum of the rows' `values` over its risk set."""
+        tied = np.bincount(self.step, values[self.failed])
         return self._at_risk(values)[self.slot] - self.fraction * tied[self.slot]
 
     def _over_rows(self, values: Array) -> Array:
-        """For each row, the sum of one value a slot over the slots that it is at risk in."""
+        """Return, for each row, the sum of the slots' `values` over those it is at risk in."""
         running = np.r_[0, np.cumsum(np.bincount(self.slot, values))]
         sums = running[self.leave] - running[self.enter]
-        sums[self.ended] -= np.bincount(self.slot, self.fraction * values)[self.step]
+        sums[self.failed] -= np.bincount(self.slot, self.fraction * values)[self.step]
         return sums

@@ -1,7 +1,6 @@
 """Running jobs on a Dask scheduler's workers. Dask gives a dead worker's job to another."""
 
 import sys
-import tempfile
 import time
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from raillcc.errors import InputError
-from raillcc.files.folder import WORK
+from raillcc.files.folder import marker
 from raillcc.parameters.notebook import find
 from raillcc.runner.job import Job
 from raillcc.runner.outcome import FAILED, Outcome
@@ -33,7 +32,14 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, Ou
         client = Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
-    with client, tempfile.NamedTemporaryFile(dir=jobs[0].folder.parent / WORK) as token:
+    with client, marker(jobs[0].folder.parent) as token:
+        try:
+            client.run_on_scheduler(_arrive)
+        except ImportError as error:
+            raise InputError(
+                f"The Dask scheduler at {address} cannot load raillcc: {error}. Install the same "
+                "version there as on its workers."
+            ) from None
         try:
             client.wait_for_workers(1, timeout=_PATIENCE)
         except TimeoutError:
@@ -41,11 +47,15 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, Ou
         expected = installation(), file_digest(jobs[0].notebook.path)
         futures = {
             client.submit(
-                _build, job, job.notebook.is_bundled, *expected, token.name, pure=False
+                _build, job, job.notebook.is_bundled, *expected, str(token), pure=False
             ): job
             for job in jobs
         }
         yield from _follow(client, futures)
+
+
+def _arrive() -> None:
+    """Do nothing. To receive this function, as to receive a job, a process must import raillcc."""
 
 
 def _follow(client: Any, futures: dict[Any, Job]) -> Iterator[tuple[Job, Outcome]]:

@@ -11,12 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from raillcc.files import stored
+from raillcc.files.tables import write_csv
 from raillcc.formatting import join, number
 from raillcc.pages.markup import Markup, image
 from raillcc.report import style
 from raillcc.report.charts import interval_plot, short
 from raillcc.report.settings import without_folders
-from raillcc.report.tables import write_csv
 from raillcc.runner.job import Job
 from raillcc.runner.outcome import Outcome
 
@@ -40,7 +40,7 @@ def write_comparison(jobs: Sequence[Job], outcomes: Mapping[str, Outcome], outpu
             (
                 job.folder.name,
                 "done" if content else "failed",
-                f"{job.folder.name}/report.html" if content else "",
+                _link(job) if content else "",
                 outcomes[job.folder.name].message.partition("\n")[0],
             )
             for job, content in zip(jobs, contents, strict=True)
@@ -69,6 +69,11 @@ def write_comparison(jobs: Sequence[Job], outcomes: Mapping[str, Outcome], outpu
     )
     stored.write_text(output / "index.html", page)
     write_csv(table, output / "sweep.csv")
+
+
+def _link(job: Job) -> str:
+    has_page = (job.folder / "report.html").exists()
+    return f"{job.folder.name}/{'report.html' if has_page else 'results.json'}"
 
 
 def _varied(jobs: Sequence[Job]) -> pd.DataFrame:

@@ -86,12 +86,7 @@ def installation() -> str:
 
 
 def _fingerprint(job: Job, digest: Callable[[Path], str], installed: str) -> str:
-    declared = job.notebook.parameters
-    given = [value for name, value in job.parameters.items() if declared[name].is_path and value]
-    files = [
-        job.notebook.path,
-        *(Path(p) for each in given for p in ([each] if isinstance(each, str) else each)),
-    ]
+    files = [job.notebook.path, *job.files]
     return _digest([job.portable(job.parameters), list(map(digest, files)), installed])
 
 

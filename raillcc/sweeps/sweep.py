@@ -1,7 +1,9 @@
 """`raillcc sweep`: many runs of one notebook, of which only the changed ones are repeated."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from importlib import import_module
 from pathlib import Path
 
 from raillcc.files import folder
@@ -19,11 +21,11 @@ def sweep(jobs: Sequence[Job], output: Path, workers: int, scheduler: str | None
         folder.refuse_foreign(output / "sweep.csv", "sweep")
     for job in jobs:
         folder.prepare(job.folder)
-    done = {
-        job.folder.name: Outcome() for job in jobs if folder.is_current(job.folder, job.fingerprint)
-    }
+    done = {job.folder.name: Outcome() for job in jobs if _is_done(job)}
     pending = [job for job in jobs if job.folder.name not in done]
-    with showing(pending) as display:
+    with showing(pending) as display, ThreadPoolExecutor(1) as spare:
+        if not scheduler:  # a core is idle while the first runs start
+            spare.submit(import_module, "raillcc.sweeps.comparison")
         display.note(f"{len(jobs)} runs: {len(done)} unchanged and skipped, {len(pending)} to do")
         ended = (
             run_on_cluster(pending, scheduler)
@@ -36,3 +38,9 @@ def sweep(jobs: Sequence[Job], output: Path, workers: int, scheduler: str | None
 
     write_comparison(jobs, outcomes, output)
     return exit_status(outcomes.values())
+
+
+def _is_done(job: Job) -> bool:
+    """A full report also serves a run for results only, but not the other way round."""
+    has_enough = job.results_only or (job.folder / "report.html").exists()
+    return has_enough and folder.is_current(job.folder, job.fingerprint)

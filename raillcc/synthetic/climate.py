@@ -10,12 +10,15 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
+from raillcc.errors import InputError, suggestion
 from raillcc.models.climate import paper
 from raillcc.models.climate.budget import yearly_counts
 from raillcc.models.climate.exposure import Terms, station_codes
 from raillcc.records.event_log import HOUR, YEAR, Clock, Log
-from raillcc.records.weather_grid import Weather, trailing_mean
+from raillcc.records.weather_grid import VARIABLES, Weather, trailing_mean
 from raillcc.stats.arrays import Array
+
+__all__ = ["failure_log", "fleet", "true_shapes", "weather"]
 
 SPAN = paper.OBSERVED_HOURS * HOUR
 CLOCK = Clock(pd.Timestamp(f"{paper.FIRST_YEAR}-01-01"))
@@ -23,20 +26,36 @@ _CAUSES = {"Snow cleaning": "snow and ice", "Repair": "wear", "Adjustment": "mis
 
 
 def weather(seed: int, stations: int = 3, span: float = SPAN) -> Weather:
-    """Seasons, a daily cycle, and spells of a few days that the stations partly share."""
+    """Simulate hourly weather with seasons, a daily cycle, and spells of a few days.
+
+    Parameters
+    ----------
+    seed : int
+        The seed of the random numbers.
+    stations : int
+        The number of stations. They partly share their spells.
+    span : float
+        The minutes to cover. The series also holds the day before them.
+
+    Returns
+    -------
+    Weather
+        With `temperature`, `humidity` and `precipitation`, about the paper's averages.
+    """
     rng = np.random.default_rng([seed, 0])
     edges = np.arange(-24, np.ceil(span / HOUR) + 1) * HOUR
 
     def spells(hours: float) -> Array:
+        """Return an AR(1) series of variance 1 for each station, with this correlation time."""
         noise = rng.standard_normal((stations + 1, len(edges) - 1))
-        keep = np.exp(-1 / hours)
-        return lfilter([np.sqrt(1 - keep**2)], [1, -keep], 0.8 * noise[0] + 0.6 * noise[1:])
+        partly_shared = 0.8 * noise[0] + 0.6 * noise[1:]
+        correlation = np.exp(-1 / hours)
+        return lfilter([np.sqrt(1 - correlation**2)], [1, -correlation], partly_shared)
 
-    winter, night = (
-        np.cos(2 * np.pi * (edges[1:] / YEAR - 0.05)),
-        np.cos(2 * np.pi * edges[1:] / 1440),
-    )
-    mean, wet = paper.TABLE_7["baseline"], spells(10)
+    winter = np.cos(2 * np.pi * (edges[1:] / YEAR - 0.05))
+    night = np.cos(2 * np.pi * edges[1:] / 1440)
+    mean = paper.TABLE_7["baseline"]
+    wet = spells(10)
     rain = np.clip(wet - 0.6, 0, 1.5)
     values = {
         "temperature": mean["temperature"] - 12 * winter - 2 * night + 5 * spells(90),
@@ -51,7 +70,23 @@ def weather(seed: int, stations: int = 3, span: float = SPAN) -> Weather:
 def fleet(
     stations: pd.Index, span: float = SPAN, clock: Clock = CLOCK, size: int = paper.N_ASSETS
 ) -> Log:
-    """A log with its assets, shared out among the stations, and no failures yet."""
+    """Return a log that has its assets, and no failures yet.
+
+    Parameters
+    ----------
+    stations : Index
+        The stations that the assets are shared out among.
+    span : float
+        The minutes for which all are observed, from new.
+    clock : Clock
+        What minute 0 means.
+    size : int
+        The number of assets.
+
+    Returns
+    -------
+    Log
+    """
     names = pd.Index([f"S{i:04d}" for i in range(1, size + 1)], name="asset")
     window = {"installed": 0.0, "observed_from": 0.0, "observed_to": span}
     assets = pd.DataFrame(window | {"station": np.resize(stations, size)}, names)
@@ -59,7 +94,10 @@ def fleet(
 
 
 def true_shapes() -> pd.Series:
-    """Table 6's shapes, with 1 for its renewal cells, which we simulate at a steady rate."""
+    """Return the shape from which `failure_log` draws each cell, by component and action.
+
+    These are Table 6's shapes, with 1 for its renewal cells, which we simulate at a steady rate.
+    """
     cells = paper.cells().set_index(["component", "action"])
     return cells["shape"].where(cells["model"] == "power law", 1.0)
 
@@ -71,8 +109,34 @@ def failure_log(
     coef: Mapping[str, float] = paper.COEF,
     scale: float = 1.0,
 ) -> Log:
-    """Fill a log with failures whose rate is each cell's power law times exp(coef × weather)."""
-    rng, terms, cells = np.random.default_rng([seed, 1]), Terms(), paper.cells()
+    """Simulate failures whose rate is each cell's power law times exp(coef × weather).
+
+    Parameters
+    ----------
+    seed : int
+        The seed of the random numbers.
+    climate : Weather
+        The weather that the assets meet.
+    empty : Log
+        The assets and the span, as from `fleet`. Any events in it are ignored.
+    coef : dict
+        The coefficients of any of `temperature`, `humidity`, `precipitation`, `cold` and `heat`.
+        One whose variable the weather lacks has no effect.
+    scale : float
+        A factor on the paper's expected failures.
+
+    Returns
+    -------
+    Log
+        A new one, whose events have `component`, `action`, `repair_minutes` and `cause`.
+    """
+    accepted = [*VARIABLES, "cold", "heat", *climate.values]
+    for name in dict(coef):
+        if name not in accepted:
+            raise InputError(f"`coef`: there is no term {name!r}. {suggestion(name, accepted)}")
+    rng = np.random.default_rng([seed, 1])
+    terms = Terms()
+    cells = paper.cells()
     means = {name: trailing_mean(v, terms.periods(climate)) for name, v in climate.values.items()}
     known = [
         n for n in dict(coef) if n in means or (n in ("cold", "heat") and "temperature" in means)
@@ -89,8 +153,10 @@ def failure_log(
     for cell, shape, first_year in zip(
         cells.itertuples(), true_shapes(), yearly_counts(cells, 1)[:, 0], strict=True
     ):
-        running = np.cumsum(effect * np.diff(scale * first_year * (edges / (8760 * HOUR)) ** shape))
-        drawn = np.searchsorted(running, running[-1] * rng.random(rng.poisson(running[-1])))
+        baseline = np.diff(scale * first_year * (edges / (8760 * HOUR)) ** shape)
+        cumulative = np.cumsum(effect * baseline)  # over one station's periods after another's
+        count = rng.poisson(cumulative[-1])
+        drawn = np.searchsorted(cumulative, cumulative[-1] * rng.random(count))
         station, period = np.divmod(drawn, len(edges) - 1)
         asset = by_station[np.cumsum(size)[station] - 1 - rng.integers(size[station])]
         columns = {
@@ -105,7 +171,7 @@ def failure_log(
             ),
         }
         parts.append(pd.DataFrame(columns))
-    events = pd.concat(parts).sort_values("time", ignore_index=True)
+    events = pd.concat(parts).sort_values("time", kind="stable", ignore_index=True)
     # A few switches in yards wait days for repair, which is what the 480-minute rule is for.
     events.loc[rng.random(len(events)) < 0.02, "repair_minutes"] += 2880
-    return Log(events, empty.assets, empty.span, empty.clock, registered=True)
+    return Log(events, empty.assets.copy(), empty.span, empty.clock, registered=True)

@@ -13,6 +13,9 @@ import pandas as pd
 from raillcc.models.nowcast import paper
 from raillcc.records.event_log import YEAR, Clock, Log
 from raillcc.stats.arrays import Array
+from raillcc.stats.design import Term, with_structure
+
+__all__ = ["AGEING", "ROUTES", "THETA", "ageing_fleet", "switch_log"]
 
 THETA = 0.5  # the variance of the switches' frailty
 AGEING = 1.8  # the shape of the fleet that wears out
@@ -42,7 +45,32 @@ _LABELS = pd.DataFrame(
 
 
 def switch_log(seed: int, n_assets: int = 60, theta: float = THETA, span: float = paper.NOW) -> Log:
-    """The log, with each switch's true `frailty` in its assets table."""
+    """Simulate a log like the paper's, with a winter excess and a frailty for each switch.
+
+    By minute t a switch expects about frailty × (t / scale)^shape failures.
+
+    Parameters
+    ----------
+    seed : int
+    n_assets : int
+        The number of switches. All are new at the start.
+    theta : float
+        The variance of their gamma frailty. At 0 they are alike.
+    span : float
+        The log's length in minutes. By default, the paper's.
+
+    Returns
+    -------
+    Log
+        Its events also have `cause`, `action`, `failure_type`, `component` and `repair_minutes`,
+        and its assets their true `frailty`.
+
+    Examples
+    --------
+    >>> log = switch_log(seed=1)
+    >>> len(log.assets), len(log.events)
+    (60, 474)
+    """
     rng = np.random.default_rng(seed)
     names = pd.Index([f"S{i:02d}" for i in range(1, n_assets + 1)], name="asset")
     frailty = rng.gamma(1 / theta, theta, n_assets) if theta else np.ones(n_assets)
@@ -58,38 +86,66 @@ def switch_log(seed: int, n_assets: int = 60, theta: float = THETA, span: float 
     window = {"installed": 0.0, "observed_from": 0.0, "observed_to": span}
     assets = pd.DataFrame(window | {"frailty": frailty}, names)
     clock = Clock(pd.Timestamp("2013-01-01"))
-    return Log(events.sort_values("time", ignore_index=True), assets, span, clock, registered=True)
+    events = events.sort_values("time", kind="stable", ignore_index=True)
+    return Log(events, assets, span, clock, registered=True)
 
 
 def ageing_fleet(seed: int, n_assets: int = 800, years: int = 16) -> tuple[Log, pd.DataFrame]:
-    """Switches that wear out, wholly of our invention, and their covariates.
+    """Simulate switches that wear out, wholly of our invention.
 
     By an age in years, each truly expects its `level` × `frailty` × age^`AGEING` failures.
+
+    Parameters
+    ----------
+    seed : int
+    n_assets : int
+        The number of switches. They are 1 to 45 years old at the end.
+    years : int
+        The log's length.
+
+    Returns
+    -------
+    log : Log
+        Its assets also have `traffic`, `size`, and their true `level` and `frailty`.
+    x : DataFrame
+        Their one covariate, `ln traffic`.
     """
     rng = np.random.default_rng([seed, 19])
     names = pd.Index([f"S{i:03d}" for i in range(1, n_assets + 1)], name="asset")
-    traffic, age = rng.lognormal(np.log(8e6), 0.6, n_assets), rng.uniform(1, 45, n_assets)
-    level, entry = 0.012 * (traffic / 8e6) ** 0.6, np.maximum(age - years, 0)
+    traffic = rng.lognormal(np.log(8e6), 0.6, n_assets)
+    final_age = rng.uniform(1, 45, n_assets)
+    entry_age = np.maximum(final_age - years, 0)
+    level = 0.012 * (traffic / 8e6) ** 0.6
     frailty = rng.gamma(1 / THETA, THETA, n_assets)
-    asset = np.repeat(range(n_assets), rng.poisson(level * frailty * (age**AGEING - entry**AGEING)))
-    at = rng.uniform(entry[asset] ** AGEING, age[asset] ** AGEING) ** (1 / AGEING)
-    events = pd.DataFrame({"asset": names[asset], "time": (years - age[asset] + at) * YEAR})
-    laid, span = (years - age) * YEAR, years * YEAR
-    window = {"installed": laid, "observed_from": np.maximum(laid, 0), "observed_to": span}
-    truth = {"traffic": traffic, "level": level, "frailty": frailty}
-    assets = pd.DataFrame(window | truth | {"size": rng.choice([1, 1.2, 1.5], n_assets)}, names)
-    log = Log(
-        events.sort_values("time", ignore_index=True),
-        assets,
-        span,
-        Clock(pd.Timestamp("2010")),
-        True,
-    )
-    return log, np.log(assets[["traffic"]]).add_prefix("ln ")
+
+    # Given their number, an asset's failures are uniform in age^AGEING.
+    counts = rng.poisson(level * frailty * (final_age**AGEING - entry_age**AGEING))
+    asset = np.repeat(range(n_assets), counts)
+    uniform = rng.uniform(entry_age[asset] ** AGEING, final_age[asset] ** AGEING)
+    failure_age = uniform ** (1 / AGEING)
+    time = (years - final_age[asset] + failure_age) * YEAR
+    events = pd.DataFrame({"asset": names[asset], "time": time})
+    events = events.sort_values("time", kind="stable", ignore_index=True)
+
+    span = years * YEAR
+    installed = (years - final_age) * YEAR
+    columns = {
+        "installed": installed,
+        "observed_from": np.maximum(installed, 0),
+        "observed_to": span,
+        "traffic": traffic,
+        "level": level,
+        "frailty": frailty,
+        "size": rng.choice([1, 1.2, 1.5], n_assets),
+    }
+    assets = pd.DataFrame(columns, names)
+    log = Log(events, assets, span, Clock(pd.Timestamp("2010")), registered=True)
+    x = np.log(assets["traffic"]).to_frame("ln traffic")
+    return log, with_structure(x, {"ln traffic": Term("traffic", is_logarithm=True)})
 
 
 def true_risks(log: Log, routes: Mapping[str, Sequence[str]], minutes: float) -> pd.Series:
-    """Each route's real chance of trouble in the minutes after a `switch_log` ends."""
+    """Return each route's real chance of trouble in the minutes after a `switch_log` ends."""
     edges = log.span + np.linspace(0, minutes, 2001)
     season = _PEAK / np.where(_is_winter(edges[1:]), 1, 1 + WINTER_EXCESS)
     average = season @ np.diff((edges / paper.SCALE) ** paper.SHAPE)
@@ -98,6 +154,7 @@ def true_risks(log: Log, routes: Mapping[str, Sequence[str]], minutes: float) ->
 
 
 def labelled(rng: np.random.Generator, asset: Any, time: Array, winter: Array) -> pd.DataFrame:
+    """Return a table of these failures, each with drawn labels and a time to restore it."""
     cold, mild = (
         rng.choice(len(_LABELS), len(time), p=_LABELS[season] / _LABELS[season].sum())
         for season in ("winter", "summer")
@@ -109,5 +166,5 @@ def labelled(rng: np.random.Generator, asset: Any, time: Array, winter: Array) -
 
 
 def _is_winter(minutes: Array) -> Array:
-    """December to March."""
+    """Return whether each minute is in December to March, for a log that begins in January."""
     return (minutes / YEAR + 1 / 12) % 1 < 1 / 3

@@ -9,12 +9,30 @@ import pandas as pd
 from raillcc.models.renewal import paper
 from raillcc.models.renewal.life import design
 
+__all__ = ["segments"]
+
 YEARS_WATCHED = 11  # 1999 to 2009
 
 
 def segments(seed: int | list[int], n: int = paper.N) -> pd.DataFrame:
-    """Track that was in place when the watch began, and what became of it."""
-    rng, laid = np.random.default_rng(seed), 2 * n  # some will not have lasted until the watch
+    """Simulate the track that was in place when observation began, and its next 11 years.
+
+    Parameters
+    ----------
+    seed : int or list of int
+        The seed of the random numbers.
+    n : int
+        The number of segments. The default is the paper's.
+
+    Returns
+    -------
+    DataFrame
+        By asset: `entry_age` and `age` in years, and `event`, which is 1 for a renewal; `traffic`,
+        `freight` and `passenger` in gross tonnes a year; `length_km`; and the covariates `welded`,
+        `concrete` and `region`.
+    """
+    rng = np.random.default_rng(seed)
+    laid = 2 * n  # some will not have lasted until observation began
     shares = paper.MEANS.filter(like="region: ").rename(lambda name: name.removeprefix("region: "))
     entry_age = 1 + rng.gamma(1.5, 15, laid)
     traffic = 150_000 + rng.gamma(1.9, 4.1e6, laid)
@@ -31,7 +49,9 @@ def segments(seed: int | list[int], n: int = paper.N) -> pd.DataFrame:
             "region": rng.choice(["Central", *shares.index], laid, p=[1 - shares.sum(), *shares]),
         }
     )
-    life = paper.model().scale(design(table, paper.COVARIATES)) * rng.weibull(paper.SHAPE, laid)
-    end = entry_age + YEARS_WATCHED
-    table = table.assign(age=np.minimum(life, end), event=1.0 * (life <= end))[life > entry_age][:n]
+    scale = paper.model().scale(design(table, paper.COVARIATES))
+    life = scale * rng.weibull(paper.SHAPE, laid)
+    exit_age = entry_age + YEARS_WATCHED
+    table = table.assign(age=np.minimum(life, exit_age), event=1.0 * (life <= exit_age))
+    table = table[life > entry_age][:n]
     return table.set_axis(pd.Index([f"T{i:04d}" for i in range(1, len(table) + 1)], name="asset"))

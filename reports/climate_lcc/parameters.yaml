@@ -12,6 +12,7 @@ projections: null
 start: null
 end: null
 gaps: []
+merge_minutes: null
 currency: SEK
 crew: 2.0
 equipment_cost_per_hour: 1000.0
@@ -26,6 +27,7 @@ drop_long_repairs: false
 assumed_repair_minutes: 60.0
 climatic_causes: []
 keywords: null
+backtest_from: null
 trend_level: 0.05
 homogeneous_group: false
 weather_window_hours: 24
@@ -47,6 +49,8 @@ cut_range:
 - 1.3
 draws: 2048
 seed: 1
+asset_word: null
+labels: []
 credit: null
 columns: {}
 where: {}

@@ -14,6 +14,7 @@ asset_type: null
 start: null
 end: null
 gaps: []
+merge_minutes: null
 life_years: 11
 longest_life_years: 60
 extrapolate_preventive: false
@@ -49,6 +50,8 @@ closure_range:
 - 1.6
 draws: 2048
 seed: 1
+asset_word: null
+labels: []
 credit: null
 columns: {}
 where: {}

@@ -12,6 +12,7 @@ categories: []
 start: null
 end: null
 gaps: []
+merge_minutes: null
 survivors_only: false
 backtest_from: null
 cold_below: 5.0
@@ -27,6 +28,8 @@ wait_range:
 - 2.0
 draws: 4096
 seed: 1
+asset_word: null
+labels: []
 credit: null
 columns: {}
 where: {}

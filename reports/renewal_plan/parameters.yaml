@@ -14,6 +14,7 @@ renewed_as: {}
 start: null
 end: null
 gaps: []
+merge_minutes: null
 survivors_only: false
 currency: SEK
 renewal_cost: 2000000.0
@@ -30,8 +31,13 @@ other_uplifts:
 cost_range:
 - 0.7
 - 1.3
+renewal_cost_range:
+- 0.8
+- 1.3
 draws: 400
 seed: 1
+asset_word: null
+labels: []
 credit: null
 columns: {}
 where: {}

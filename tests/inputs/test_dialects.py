@@ -16,6 +16,7 @@ from raillcc import inputs
 from raillcc.inputs.kinds import KINDS
 
 EXAMPLES = {path.stem: path for path in sorted((ROOT / "data" / "examples").glob("*.csv"))}
+del EXAMPLES["fleet_failures"], EXAMPLES["fleet_register"]  # long, and of no new kind
 EXAMPLES["trains"] = ROOT / "data" / "published" / "crossing_maintenance" / "tables3_6_trains.csv"
 DATES = {
     "%Y-%m-%d %H:%M:%S": None,
@@ -102,7 +103,10 @@ def write(frame, dialect, path):
         path.write_bytes(gzip.compress(data) if container == "gzip" else data)
 
 
-@pytest.mark.parametrize("example", EXAMPLES)
+@pytest.mark.parametrize(
+    "example",
+    [pytest.param(name, marks=[] if name == "failures" else pytest.mark.slow) for name in EXAMPLES],
+)
 @settings(max_examples=25)
 @given(dialect=dialects)
 def test_any_dialect_reads_as_the_clean_file(tmp_path_factory, example, dialect):

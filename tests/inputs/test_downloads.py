@@ -82,6 +82,20 @@ DOWNLOADS = {
         "1,2021-01-05 02:00,02:00,5,,1,80,0",
         ("2021-01-05 01:00", 5, 80, 2),
     ),
+    "Canada hourly, with LOCAL_DATE": (
+        "STATION_NAME,CLIMATE_IDENTIFIER,LOCAL_DATE,LOCAL_HOUR,TEMP,TEMP_FLAG,DEW_POINT_TEMP,"
+        "PRECIP_AMOUNT,RELATIVE_HUMIDITY\n"
+        "X,1,2021-01-05 01:00:00,1,5,,1,2,80\n"
+        "X,1,2021-01-05 02:00:00,2,5,,1,0,80",
+        ("2021-01-05 01:00", 5, 80, 2),
+    ),
+    "KNMI rain gauge": (
+        "RD       = 24-uur som van de neerslag, in tiende millimeters\n\n"
+        "STN,YYYYMMDD,   RD,   SX,\n"
+        "550,20210105,   48,    0,\n"
+        "550,20210106,    0,  997,",
+        ("2021-01-05", None, None, 0.2),
+    ),
     "extremes alone": (
         "Date,Tmax (°F),Tmin (°F)\n2021-01-05,50,32",
         ("2021-01-05", 5, None, None),
@@ -95,6 +109,37 @@ def test_a_download_needs_no_parameters(read, name):
     first = read(text).rows.iloc[0]
     assert first["time"] == pd.Timestamp(time)
     assert [first.get(n) for n in ("temperature", "humidity", "precipitation")] == approx(numbers)
+
+
+# Each download's header and row, flags that keep a reading and that drop it, and what is read.
+FLAGGED = {
+    "ISD": ("REPORT_TYPE,TMP", 'FM-12,"+0050,{}"', "1256", "37", "temperature"),
+    "GHCN-Hourly": ("temperature,temperature_Quality_Code", "5,{}", "1256", "37", "temperature"),
+    "GHCN-Hourly humidity": (
+        "temperature,temperature_Quality_Code,relative_humidity,relative_humidity_Quality_Code",
+        "5,1,80,{}",
+        *("15", "37", "humidity"),
+    ),
+    "GSOD": ("TEMP,PRCP,PRCP_ATTRIBUTES", "41.0,0.10,{}", "AGH", "I", "precipitation"),
+    "GHCN-Daily": (
+        "TMIN,TMAX,TMAX_ATTRIBUTES",
+        '4.0,6.0,"H,{},S"',
+        *([""], "IX", "temperature"),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FLAGGED)
+def test_a_flagged_reading_is_dropped_and_counted(read, name):
+    header, row, good, bad, variable = FLAGGED[name]
+    station = "SWE00139498" if "GHCN" in name else "02464099999"
+    lines = [
+        f"{station},2021-01-{day:02},{row.format(flag)}"
+        for day, flag in enumerate([*good, *bad], 1)
+    ]
+    table = read("\n".join([NOAA + header, *lines]))
+    assert list(table.rows[variable].notna()) == [True] * len(good) + [False] * len(bad)
+    assert f"; {len(bad)} readings of" in table.notes[-1]
 
 
 def test_standard_time_has_no_summer(read):
@@ -124,9 +169,17 @@ def test_what_is_not_the_mean_temperature_never_passes(read, text, columns, mess
         read(text, columns=columns)
 
 
-@pytest.mark.parametrize("name", ["tasmax_ssp245", "max_temperature", "temperature_change", "a"])
-def test_nor_does_it_from_the_portal(read, name):
-    with pytest.raises(InputError):
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("tasmax_ssp245", "holds extremes"),
+        ("max_temperature", "holds extremes"),
+        ("temperature_change", "holds changes"),
+        ("a", "does not say which variable"),
+    ],
+)
+def test_nor_does_it_from_the_portal(read, name, cause):
+    with pytest.raises(InputError, match=cause):
         read("code,name,2030-07\nX,Land,1.9\n", "projections", f"{name}.csv")
 
 

@@ -49,7 +49,7 @@ def test_which_way_round_an_event_is(fault):
 
 def test_codes_as_categories(fault):
     fit(table := fault("segments", "category-codes/segments.csv"))
-    assert "`categories`" in table.warnings[0]
+    assert "`categories`" in table.account.warnings[0]
     found = fit(fault("segments", "category-codes/segments.csv"), categories=["sleeper_type"])
     assert (*found.aft[2:], found.shape) == approx((-0.536, 0.012, 3.023), abs=1e-3)
 
@@ -177,9 +177,9 @@ def test_a_real_work_order_log_in_its_own_words(external):
     assert counts.to_dict() == {"preventive": 1215 + 152, "corrective": 965}
 
 
-def test_kitcheners_lost_breaks_are_told_first(built, external):
+def test_kitcheners_lost_breaks_are_told_first(drawn, external):
     folder = external / "data" / "kitchener"
-    report = built(
+    report = drawn(
         "nowcasting",
         failures=folder / "Water_Main_Breaks.csv",
         assets=folder / "Water_Mains.csv",

@@ -25,7 +25,7 @@ def file(tmp_path_factory):
 
 def read(file, gaps, kind="failures"):
     table = inputs.read_tables(**{kind: file})[kind]
-    return inputs.build_log(table, None, *PERIOD, gaps), table
+    return inputs.build_log(table, None, *PERIOD, gaps), table.account
 
 
 def test_a_silence_is_pointed_out_until_it_is_declared(file):
@@ -73,10 +73,10 @@ def test_a_senseless_gap_is_refused(file, gap, why):
         read(file, [gap])
 
 
-def test_the_notebooks_are_told(built, file):
+def test_the_notebooks_are_told(drawn, file):
     given = {"failures": file, "start": PERIOD[0], "end": PERIOD[1], "gaps": f"[{', '.join(LOST)}]"}
-    assert built("nowcasting", **given).results["shape"] == approx(1, abs=0.06)
-    cells = built("climate_lcc", **given).table("cost_by_cell")
+    assert drawn("nowcasting", **given).results["shape"] == approx(1, abs=0.06)
+    cells = drawn("climate_lcc", **given).table("cost_by_cell")
     assert cells["cost"].mean() == approx(240 * (2 * 850 + 1000), rel=0.05)
 
 
@@ -91,7 +91,9 @@ def test_faults_outside_the_period_raise_no_warning(tmp_path, duplicates):
     )
 
     def read(end):
-        reading = inputs.Reading(bad_rows="drop", duplicates=duplicates)
+        reading = inputs.Reading(
+            bad_rows="drop", duplicates=duplicates, start="2020-01-01", end=end
+        )
         table = inputs.read_tables(reading, failures=tmp_path / "f.csv")["failures"]
         inputs.build_log(table, None, "2020-01-01", end)
         assert len(table.rows) + sum(e.count for e in table.dropped.values()) == 9
@@ -107,5 +109,5 @@ def test_a_register_of_survivors(tmp_path):
     tables = inputs.read_tables(failures=tmp_path / "f.csv", assets=tmp_path / "a.csv")
     log = inputs.build_log(*tables.values(), "2020-01-01", "2020-04-01", survivors_only=True)
     assert (len(log.events), list(log.assets.index)) == (1, ["a"])
-    assert [entry.count for entry in tables["failures"].dropped.values()] == [1, 1]
+    assert [entry.count for entry in tables["failures"].account.dropped.values()] == [1, 1]
     assert tables["failures"].losses() == tables["failures"].warnings == []

@@ -127,7 +127,7 @@ def test_a_wrong_unit_is_refused_and_the_advice_works(read, tmp_path, name, numb
     with pytest.raises(InputError) as refusal:
         read(frame, bad_rows="drop")
     assert "bad_rows" not in str(refusal.value)
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match=name):
         check(tmp_path / "t.csv", "weather", {})
     if right is not None:
         assert read(frame, columns=advised(refusal.value)).rows[name].to_numpy() == approx(right)
@@ -157,7 +157,7 @@ def test_other_advice_works_too(read):
     ]
     register = {"age": [30, 20], "event": [1, 0], "traffic": [5, 7], "entry_age": 0, "length_km": 1}
     inputs.build_segments(table := read(register, "segments"))
-    table = read(register, "segments", columns=advised(table.warnings[0]))
+    table = read(register, "segments", columns=advised(table.account.warnings[0]))
     assert list(table.rows["traffic"]) == [5e6, 7e6]
     with pytest.raises(InputError, match="older than the first railway") as refusal:
         read(register | {"age": [360, 240]}, "segments")
@@ -313,7 +313,7 @@ def test_an_outcome_or_an_order_number_is_no_covariate_and_long_codes_are_doubte
     more = {"kept": 1 - lives()["event"], "Work order": orders, "form": np.arange(40) % 3 * 1010}
     table = read(lives(**more), "segments")
     assert inputs.build_segments(table).covariates == ["form"]
-    assert any("list it in `categories`" in line for line in table.warnings)
+    assert any("list it in `categories`" in line for line in table.account.warnings)
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def test_smhi_is_in_utc(tmp_path):
     assert weather_for(tmp_path, text, timezone="Europe/Stockholm")[0] == {"temperature": [[9, 22]]}
     values, table = weather_for(tmp_path, text)
     assert values == {"temperature": [[10, 0]]}
-    assert "Set `timezone`" in table.warnings[0]
+    assert "Set `timezone`" in table.account.warnings[0]
 
 
 def test_stations_and_units(tmp_path):
@@ -68,7 +68,7 @@ def test_stations_and_units(tmp_path):
     values, table = weather_for(tmp_path, text, "asset,station\nA,S\nB,\n")
     assert np.array(values["temperature"]) == approx(np.array([[10, 10], [5, 5]]))
     assert values["precipitation"] == [[1, 1], [1, 1]]
-    assert "1 assets have no `station`" in table.warnings[-1]
+    assert "1 assets have no `station`" in table.account.warnings[-1]
     assert "8,766 mm a year" in table.warnings[0]
     with pytest.raises(InputError, match="station 'W'"):
         weather_for(tmp_path, text, "asset,station\nA,W\n")
@@ -81,6 +81,20 @@ def test_the_real_smhi_files(external):
     counts = table.rows[["temperature", "humidity", "precipitation"]].count()
     assert inputs.weather_span(table)[0].start == pd.Timestamp("2013-01-01")
     assert (list(counts), table.dropped) == ([106_878, 81_438, 72_562], {})
+
+
+def test_the_real_canadian_file(external):
+    path = external / "data" / "weather" / "climate-daily.csv"
+    rows = inputs.read_tables(weather=path)["weather"].rows
+    assert (len(rows), rows["temperature"].isna().sum()) == (365, 5)
+    assert rows["temperature"].mean() == approx(8.28, abs=0.005)
+    assert 24 * rows["precipitation"].sum() == approx(711.5)
+
+
+def test_the_reported_erroneous_reading(external):
+    table = inputs.read_tables(weather=external / "faults" / "noaa-erroneous" / "*.psv")["weather"]
+    assert table.rows["temperature"].count() == 95
+    assert "1 readings of 'temperature' are dropped, flagged as erroneous" in table.notes[-1]
 
 
 def test_the_real_portal_files(external):

@@ -131,7 +131,7 @@ def test_a_currency_is_dropped_only_if_there_is_one(read):
 def test_code_pages_are_guessed_aloud(text, page):
     decoded, note = decode(text.encode(page), "f")
     assert decoded == text
-    assert page in note and "`encoding`" in note
+    assert page in note[0] and "`encoding`" in note[1]
     assert decode("Växel Växel ".encode() + b"\xe5", "f")[0] == "Växel Växel å"
 
 
@@ -163,6 +163,7 @@ def test_every_row_is_accounted_for(read):
         read(MESSY)
     table = read(MESSY, bad_rows="drop", where={"line": "north"})
     log = inputs.build_log(table, None, "2021-01-01", "2021-02-01")
+    table = table.account
     rows = [
         int(entry.examples[0].split("row ")[1].split(",")[0]) for entry in table.dropped.values()
     ]
@@ -223,16 +224,16 @@ def test_a_register_brings_ages_windows_and_quiet_assets(read):
     assert list(fleet.names) == ["A", "B", "C", "quiet"]
     assert (list(fleet.entry / 1440), list(fleet.end / 1440)) == ([1, 0, 0, 0], [11, 3, 10, 10])
     assert (list(fleet.counts), fleet.time[0]) == ([2, 0, 1, 0], 1440.5)
-    assert list(failures.dropped) == ["outside its asset's observation"]
-    assert "not in the assets table (C)" in failures.warnings[0]
+    assert list(failures.account.dropped) == ["outside its asset's observation"]
+    assert "not in the assets table (C)" in failures.account.warnings[0]
 
 
 def test_gaps_and_look_alike_names_are_pointed_out(read):
     days = [*pd.date_range("2021-01-01", periods=100), *pd.date_range("2021-08-01", periods=100)]
     table = read("asset,time\na1,2021-01-01\n" + "".join(f"A1,{day}\n" for day in days))
     inputs.build_log(table, None, "2021-01-01", "2021-11-09")
-    assert "differ only in case" in table.warnings[0]
-    assert "No events from 2021-04-10 12:00 to 2021-08-01 12:00" in table.warnings[1]
+    assert "such as 'a1' to 'A1'" in table.account.warnings[0]
+    assert "No events from 2021-04-10 12:00 to 2021-08-01 12:00" in table.account.warnings[1]
 
 
 def oversized(folder):
@@ -287,7 +288,9 @@ def test_check_lists_all_problems_by_row(tmp_path):
     "path", sorted((ROOT / "data" / "examples").glob("*.csv")), ids=lambda p: p.stem
 )
 def test_every_template_passes_its_check(path):
-    lines, accepted = check(path, "segments" if "segment" in path.stem else path.stem, {})
+    kinds = {"fleet_failures": "failures", "fleet_register": "assets"}
+    kind = "segments" if "segment" in path.stem else kinds.get(path.stem, path.stem)
+    lines, accepted = check(path, kind, {})
     assert accepted, lines
 
 

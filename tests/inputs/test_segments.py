@@ -49,7 +49,7 @@ def test_a_ready_table(build):
     (lives, today, covariates), table = build(text + "20,no,7,1500,x,yes\n")
     assert lives[["traffic", "length_km"]].iloc[0].to_list() == [5e6, 0.5]
     assert (list(today["age"]), covariates) == ([0, 20, 20], ["welded"])
-    assert "'note' is not used" in table.warnings[0]
+    assert "'note' is not used" in table.account.warnings[0]
     assert build(text, [])[0].covariates == []
 
 

@@ -99,14 +99,14 @@ def test_covariates_across_files_and_after_relaying(read):
     text = "asset,year,year_laid,traffic,rail\nA,2000,1970,1e6,BV50\nA,2005,2003,1e6,UIC60"
     table = read(segments=text)["segments"]
     inputs.build_segments(table)
-    assert "UIC60" in table.warnings[-1]
+    assert "UIC60" in table.account.warnings[-1]
 
 
 def test_filters_and_mappings_that_half_apply_are_pointed_out(read):
     log = "asset,time,line\nA,2021-01-05,N\nB,2021-02-05,S"
     tables = read({"where": {"line": "N"}}, failures=log, assets="asset\nA\nB")
     inputs.build_log(tables["failures"], tables["assets"], "2021-01-01", "2021-03-01")
-    assert "removed every event of 1 assets (B)" in tables["failures"].warnings[0]
+    assert "removed every event of 1 assets (B)" in tables["failures"].account.warnings[0]
     table = read({"columns": {"time": "Closed"}}, failures=[log.replace("time", "Closed"), log])[
         "failures"
     ]

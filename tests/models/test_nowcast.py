@@ -1,4 +1,5 @@
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,11 @@ from scipy import integrate, stats
 
 from raillcc import InputError
 from raillcc.ledgers.nowcasting import claims
+from raillcc.legacy.nowcast import VARIANTS
 from raillcc.models import nowcast
 from raillcc.models.nowcast import decisions, paper
-from raillcc.models.nowcast.forecast import VARIANTS
-from raillcc.models.nowcast.lasting import MONTH
+from raillcc.models.nowcast.lasting import Lasting
+from raillcc.records.event_log import MONTH
 from raillcc.synthetic import switches
 
 LOG = switches.switch_log(3)
@@ -44,6 +46,15 @@ def test_the_probability_is_poissons_averaged_over_the_frailty():
         posterior = stats.gamma(k + row["failures_so_far"], scale=1 / (k + so_far))
         assert row["probability"] == approx(posterior.expect(lambda z: 1 - np.exp(-z * ahead)))
         assert row["expected_failures"] == approx(posterior.mean() * ahead)
+
+
+@pytest.mark.parametrize(("start", "end"), [(2e7, 2e7 + 10), (0, 10), (-10, 10), (-20, -10)])
+def test_a_short_window_keeps_its_digits_at_any_age(start, end):
+    model = Lasting(LOG, LOG.span, pd.DataFrame(index=LOG.assets.index))
+    first, last = (Decimal(max(age, 0)) ** Decimal(model.shape) for age in (start, end))
+    exact = model.level[0] * float(last - first)
+    expected = model.between(np.array([0]), np.array(start), np.array(end))
+    assert expected[0] == approx(exact, rel=1e-13, abs=0)
 
 
 def test_fading_evidence_matches_its_integral():
@@ -129,6 +140,7 @@ def test_a_routes_true_risk_matches_longer_logs():
     assert np.mean(truth) == approx(np.mean(happened), abs=0.045)
 
 
+@pytest.mark.slow
 def test_the_chance_of_being_safest_means_what_it_says():
     sure, right = [], []
     for seed in range(150):

@@ -9,6 +9,7 @@ from pytest import approx
 from scipy import stats
 
 from raillcc import InputError, inputs
+from raillcc.legacy import nowcast as legacy
 from raillcc.models import climate, nowcast
 from raillcc.records.event_log import DAY, YEAR
 from raillcc.synthetic import network, switches
@@ -37,6 +38,7 @@ def test_each_factor_is_chosen_and_found_again():
     assert after_a_burst == approx(1, rel=0.25)  # a burst also raises the estimated frailty
 
 
+@pytest.mark.slow
 def test_factors_that_are_not_there_are_seldom_kept():
     logs = (switches.switch_log(seed) for seed in range(30))
     kept = [
@@ -107,7 +109,7 @@ def test_the_reasons_multiply_to_the_rate_and_each_can_be_switched_off():
     model = nowcast.Forecaster(LOG, x=X, weather=daily())
     ratio = model.table(DAY, FULL)["expected_failures"] / model.reasons(DAY, FULL).prod(axis=1)
     assert ratio.std() < 1e-9 * ratio.mean()
-    nothing = nowcast.select(LOG, YEAR, DAY, X, daily(), nowcast.choice.FACTORS)[0]
+    nothing = nowcast.select(LOG, YEAR, DAY, X, daily(), legacy.FACTORS)[0]
     flat = model.table(YEAR, nothing)["expected_failures"]
     assert list(flat) == approx([len(LOG.events) / 400 / (LOG.span / YEAR)] * 400)
     with pytest.raises(InputError, match="no factor 'burst'"):
@@ -134,6 +136,7 @@ def test_blank_and_impossible_covariates_lose_no_asset(tmp_path):
     assert {"form: unknown", "form: y", "code: 1"} < set(x)
 
 
+@pytest.mark.slow
 def test_kitchener(kitchener):
     log, x, begin = kitchener
     variant = nowcast.select(log, begin, YEAR, x)[0]

@@ -137,6 +137,7 @@ def test_assets_retired_after_the_choice_do_not_count_against_it():
     assert ours["left_out"] == 60 and ours["caught"] > 0.09
 
 
+@pytest.mark.slow
 def test_kitchener_against_an_independent_prototype(kitchener):
     log, x, begin = kitchener
     caught = plan.backtest(log, x, log.assets["Shape__Length"], begin, 0.05)[0]["caught"]

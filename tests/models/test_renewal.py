@@ -10,7 +10,6 @@ from scipy import integrate
 from scipy.special import gamma
 from support import ROOT
 
-from raillcc import InputError
 from raillcc.ledgers.renewal_survival import claims
 from raillcc.models import renewal
 from raillcc.models.renewal import TRAFFIC, paper
@@ -87,10 +86,16 @@ def test_kaplan_meier_matches_r_with_tied_entries():
 
 
 @pytest.mark.parametrize("region", ["Central", "East"])
-def test_a_separating_region_is_refused(region):
-    lives = LIVES.assign(event=LIVES["event"] * (LIVES["region"] != region))
-    with pytest.raises(InputError, match=r"'region: .*separates them perfectly"):
-        renewal.fit_life(lives, X)
+def test_a_region_without_renewals_is_shrunk(region):
+    inside = LIVES["region"] == region
+    lives = LIVES.assign(event=LIVES["event"] * ~inside)
+    fit = renewal.fit_life(lives, X)
+    rate = np.exp(fit.coef["intercept"] + X @ fit.coef[X.columns])
+    expected = rate * (lives["age"] ** fit.shape - lives["entry_age"] ** fit.shape)
+    # By the score equation, the region expects the prior's third of an event, less its own share.
+    assert 0.25 < expected[inside].sum() < 1 / 3
+    assert expected[~inside].sum() == approx(lives["event"].sum(), abs=0.1)
+    assert len(renewal.without_renewals(lives, X)) == 1
 
 
 def test_the_forecast_against_renewal_theory():

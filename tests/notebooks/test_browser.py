@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,9 +11,11 @@ from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
+import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import sync_playwright
-from support import NOTEBOOKS, raillcc, small_notebook, wait_for
+from support import NOTEBOOKS, ROOT, raillcc, small_notebook, wait_for
 
 from raillcc.files.folder import WORK
 from raillcc.pages.front import write_front
@@ -95,9 +98,15 @@ def jupyterlab(folder):
         server.wait(60)
 
 
+def run_all_cells(page):
+    page.get_by_text("| Idle").wait_for(timeout=120_000)
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+
+
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_report(browser, built, name):
-    page = inspect(browser, built(name).folder / "report.html")
+def test_report(browser, drawn, name):
+    page = inspect(browser, drawn(name).folder / "report.html")
     formulas = page.locator(".math.block svg")
     assert formulas.count() >= 2
     # A glyph that failed to resolve would leave its formula an empty box.
@@ -116,8 +125,8 @@ def test_report(browser, built, name):
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_brief(browser, built, name):
-    page = inspect(browser, built(name).folder / "brief.html")
+def test_brief(browser, drawn, name):
+    page = inspect(browser, drawn(name).folder / "brief.html")
     assert [page.locator(part).count() for part in (".answer", "figure img", "table")] == [1, 1, 1]
     assert page.locator(".answer strong").first.inner_text() in page.inner_text("main")[:400]
     assert printed_pages(page) <= 2
@@ -142,20 +151,35 @@ def test_a_slider_in_jupyterlab(browser, tmp_path):
         page = browser.new_context().new_page()
         page.goto(f"{address}/lab/tree/n.ipynb?token=test")
         page.click(".jp-Dialog .jp-mod-accept")  # the notebook names a kernel that is gone
-        page.get_by_text("| Idle").wait_for(timeout=120_000)
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+        run_all_cells(page)
         page.locator(".slider input").wait_for(timeout=120_000)
         moves_by_keyboard(page)
 
 
-def test_the_front_page_of_all(browser, built, tmp_path):
+def test_an_analysts_work_in_jupyterlab_from_the_manual_alone(browser, tmp_path):
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    cells = [new_code_cell(code) for code in re.findall(r"```python\n(.*?)```", manual, re.S)]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": kernel}), tmp_path / "n.ipynb")
+    with jupyterlab(tmp_path) as address:
+        page = browser.new_context(viewport={"width": 1200, "height": 6000}).new_page()
+        page.goto(f"{address}/lab/tree/n.ipynb?token=test")
+        run_all_cells(page)
+        page.get_by_text(f"[{len(cells)}]:").first.wait_for(timeout=300_000)
+        assert page.locator("[data-mime-type$='stderr'], [data-mime-type$='error']").count() == 0
+        brief = page.locator(".jp-OutputArea .brief")
+        assert "Look first at" in brief.inner_text() and brief.locator("img").is_visible()
+        assert page.locator("table.dataframe", has_text="saving").count() == 1
+    assert (tmp_path / "out" / "renewal_plan" / "brief.html").exists()
+
+
+def test_the_front_page_of_all(browser, drawn, tmp_path):
     (tmp_path / WORK).mkdir()
     for name in NOTEBOOKS:
-        shutil.copytree(built(name).folder, tmp_path / name)
+        shutil.copytree(drawn(name).folder, tmp_path / name)
     write_front(tmp_path)
     page = inspect(browser, tmp_path / "index.html")
-    verdicts = [claim["verdict"] for name in NOTEBOOKS for claim in built(name).content["claims"]]
+    verdicts = [claim["verdict"] for name in NOTEBOOKS for claim in drawn(name).content["claims"]]
     assert page.locator("a[href*='#claim-']").count() == verdicts.count("differs")
     assert page.locator("figure img").count() == len(NOTEBOOKS)
     page.click(f"nav >> text={NOTEBOOKS[-1]}")

@@ -9,7 +9,8 @@ def test_the_default_is_the_papers_budget(built):
     assert results["lcc_baseline_low"] < results["lcc_baseline"] < results["lcc_baseline_high"]
     assert results["lcc_baseline"] == approx(58.8e6, abs=0.05e6)
     assert results["lcc_ahead_low"] < results["lcc_ahead"] < results["lcc_ahead_high"]
-    assert "+11\u00a0% to +12\u00a0%" in report.content["answer"]
+    assert "about 11\u00a0% follows from its own table" in report.content["answer"]
+    assert "we advise no allowance" in report.content["answer"]
     final = report.table("scenarios")["uplift_final_year"]
     assert list(final) == approx([0.112, 0.108, 0.116, 0.116, 0.107], abs=5e-4)
     share = report.table("method_comparison")["of_truth"]
@@ -17,9 +18,9 @@ def test_the_default_is_the_papers_budget(built):
     assert share["one row a gap"].abs().max() < 0.3
 
 
-def test_the_dutch_log_with_its_weather(built, dutch, external):
+def test_the_dutch_log_with_its_weather(drawn, dutch, external):
     weather = external / "data" / "netherlands" / "etmgeg_348.txt"
-    report = built("climate_lcc", **dutch, weather=weather, homogeneous_group=True)
+    report = drawn("climate_lcc", **dutch, weather=weather, homogeneous_group=True)
     assert list(report.table("weather_effects")["coef"]) == approx(
         [-0.03477, -0.01207, -0.2150], 5e-4
     )
@@ -32,7 +33,7 @@ def test_the_dutch_log_with_its_weather(built, dutch, external):
     assert 2 <= len(report.table("group_assets")) < 95
     assert len(report.table("group_cox")) == 3
     assert "The response is U-shaped" in report.text
-    assert "beyond anything observed" in report.content["warnings"][0]
+    assert "beyond anything observed" in report.content["warnings"][-1]
 
 
 def test_a_short_bare_log_with_projections_and_other_rates(built, tmp_path):
@@ -62,6 +63,6 @@ def test_a_short_bare_log_with_projections_and_other_rates(built, tmp_path):
     assert report.results["lcc_baseline"] == approx(3 * 80 * 365 / 366 * 100)
     assert report.results["lcc_ahead"] == approx(2 * 80 * 365 / 366 * 100)
     assert report.table("scenarios").loc["$a$ <i>", "uplift_final_year"] == 0
-    assert "prices** for `snow_equipment_cost_per_hour`." in report.content["answer"]
+    assert "our prices" not in report.content["answer"]  # with no snow, its price plays no part
     assert "lacks temperature, which stays as observed" in report.text
     assert "<i>" not in report.html

@@ -26,8 +26,13 @@ def leaves(value, path=""):
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_the_committed_report_is_not_stale(built, name):
-    assert_alike(Built(ROOT / "reports" / name), built(name))
+def test_the_committed_report_is_not_stale(drawn, name):
+    assert_alike(Built(ROOT / "reports" / name), drawn(name))
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_the_committed_results_are_not_stale(solved, name):
+    assert_same_numbers(Built(ROOT / "reports" / name), solved(name))
 
 
 @pytest.mark.parametrize(
@@ -40,6 +45,10 @@ def test_the_committed_case_is_not_stale(built_case, case, name):
 
 def assert_alike(committed, fresh):
     assert sources(committed) == sources(fresh)
+    assert_same_numbers(committed, fresh)
+
+
+def assert_same_numbers(committed, fresh):
     for part in ("parameters", "results", "claims"):
         assert leaves(committed.content[part]) == {
             path: approx(value, **TOLERANCE) if isinstance(value, float) else value

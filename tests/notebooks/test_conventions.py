@@ -1,24 +1,19 @@
 """What every notebook, and every default report, must hold to."""
 
 import ast
-import builtins
 import re
 
 import nbformat
 import numpy as np
 import papermill
 import pytest
-from support import NOTEBOOKS, ROOT
+from support import NOTEBOOKS, ROOT, code_cells
 
-from raillcc.inputs import Reading
+from raillcc.inputs import Reading, log_settings
 from raillcc.parameters import types
 from raillcc.parameters.notebook import find
 
 pytestmark = pytest.mark.parametrize("name", NOTEBOOKS)
-
-
-def code_cells(name):
-    return [cell for cell in nbformat.read(find(name).path, 4).cells if cell.cell_type == "code"]
 
 
 def test_stored_without_outputs(name):
@@ -41,38 +36,46 @@ def test_each_parameter_is_read_and_never_overwritten(name):
     names = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name)]
     read = {node.id for node in names if isinstance(node.ctx, ast.Load)}
     read |= set(Reading.names()) if "Reading.of(report.parameters)" in source else set()
+    if "log_settings(report.parameters)" in source:
+        read |= set(log_settings(find(name).parameters))
     read.add("credit")  # by the report itself
     written = {node.id for node in names if isinstance(node.ctx, ast.Store)}
     assert set(find(name).parameters) <= read - written
 
 
-def test_the_code_in_view_is_short_plain_and_the_whole_analysis(name):
-    setup, parameters, *cells = code_cells(name)
+def is_in_view(cell):
+    return not cell.metadata.get("jupyter") and not cell.metadata.get("tags")
+
+
+def test_the_parts_of_a_lesson_come_in_order(name):
+    cells = nbformat.read(find(name).path, 4).cells
+    text = "\n".join(cell.source for cell in cells)
+    marks = ["**You will learn**", "**The lesson ends here.**", "## Further", "report.conclude("]
+    places = [text.index(mark) for mark in [*marks, "## Exercises", "## Appendix"]]
+    assert places == sorted(places)
+
+
+def test_the_code_in_view_is_plain_and_fits_the_page(name):
+    setup, *cells = code_cells(name)
     assert setup.metadata["jupyter"]["source_hidden"]
-    in_view = [
-        c.source for c in cells if not c.metadata.get("jupyter") and "tags" not in c.metadata
-    ]
-    assert 50 < sum(len(source.splitlines()) for source in in_view) < 200
-    known = set(dir(builtins))
-    for source in [setup.source, parameters.source, *in_view]:
-        nodes = list(ast.walk(ast.parse(source)))
-        for node in nodes:
-            if isinstance(node, ast.alias | ast.FunctionDef | ast.ExceptHandler):
-                known.add(getattr(node, "asname", None) or node.name)
-            elif isinstance(node, ast.arg):
-                known.add(node.arg)
-            elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
-                known.add(node.id)
-        # Nothing that a folded cell computes is needed.
-        assert {node.id for node in nodes if isinstance(node, ast.Name)} <= known, source
-        if source in in_view:
-            assert len(source.splitlines()) < 15, source
-            assert not any(isinstance(node, ast.JoinedStr) for node in nodes), source
-            assert not re.search(r"show\.|report\.(?!parameters|is_set)", source), source
+    assert max(len(line) for cell in cells for line in cell.source.splitlines()) <= 88
+    for source in (cell.source for cell in cells if is_in_view(cell)):
+        assert not any(isinstance(node, ast.JoinedStr) for node in ast.walk(ast.parse(source)))
+        assert not re.search(r"show\.|report\.(?!parameters|is_set)", source), source
 
 
-def test_a_standard_library_gives_the_same_fit(built, name):
-    outputs = [o for cell in built(name).notebook.cells for o in cell.get("outputs", [])]
+def test_cells_in_view_show_a_value_and_agree_with_the_package(drawn, name):
+    cells = [c for c in drawn(name).notebook.cells if c.cell_type == "code" and is_in_view(c)]
+    assert len(cells) > 10 and [cell.source for cell in cells if not cell.outputs] == []
+    checks = [cell for cell in cells if "agree(" in cell.source]
+    for cell in checks:
+        _, *rows = cell.outputs[-1].data["text/plain"].splitlines()
+        assert {row.split()[-1] for row in rows if row.split()[1:]} == {"yes"}, cell.source
+    assert checks
+
+
+def test_a_standard_library_gives_the_same_fit(drawn, name):
+    outputs = [o for cell in drawn(name).notebook.cells for o in cell.get("outputs", [])]
     shown = [o.data["text/plain"] for o in outputs if o.output_type == "execute_result"]
     rows = [
         line.split()[-2:] for text in shown if "raillcc" in text for line in text.split("\n")[1:]
@@ -82,8 +85,8 @@ def test_a_standard_library_gives_the_same_fit(built, name):
     assert len(pairs) > 1
 
 
-def test_the_default_report_is_whole(built, name):
-    report = built(name)
+def test_the_default_report_is_whole(drawn, name):
+    report = drawn(name)
     assert {"format", "notebook", "parameters", "versions", "inputs"} <= report.content.keys()
     assert report.content["warnings"] == []
     assert 'class="bad-maths"' not in report.html
@@ -100,8 +103,8 @@ def test_the_default_report_is_whole(built, name):
         assert str(ROOT) not in path.read_text(encoding="utf-8")
 
 
-def test_the_solutions_pass_their_self_checks(built, name):
-    cells = built(name).notebook.cells
+def test_the_solutions_pass_their_self_checks(drawn, name):
+    cells = drawn(name).notebook.cells
     tagged = {
         tag: [cell for cell in cells if tag in cell.metadata.get("tags", [])]
         for tag in ("solution", "self-check")

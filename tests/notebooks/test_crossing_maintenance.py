@@ -16,6 +16,9 @@ def test_the_default_is_the_papers_crossing(built):
         report.results["economic_life_years_low"] < 10 < report.results["economic_life_years_high"]
     )
     assert list(report.table("choices")["annuity"][1::2]) == approx([72_738, 63_869], abs=1)
+    assert "30 to 41" in report.content["answer"].split("**")[1] and "adopted" not in report.brief
+    others = report.table("breakeven").loc["the other types", "estimate"]
+    assert list(others) == approx([0.37, 0.26], abs=0.005)
     assert "MGT" not in report.content["answer"]
     assert report.results["optimal_preventive_factor"] is None
     assert report.table("drivers")["total"].sum() == approx(1, abs=0.15)
@@ -24,7 +27,7 @@ def test_the_default_is_the_papers_crossing(built):
         assert shown.loc[row["term"], model].startswith(f"{row['coef']:.3f}".replace("-", "−"))
 
 
-def test_a_users_log_feeds_the_costs(built, tmp_path):
+def test_a_users_log_feeds_the_costs(drawn, tmp_path):
     rng, names = np.random.default_rng(1), [f"{i:03d}" for i in range(40)]
     # Steady rates: each crossing gets one preventive and half a corrective activity a year.
     log = pd.DataFrame(
@@ -36,7 +39,7 @@ def test_a_users_log_feeds_the_costs(built, tmp_path):
         {"asset": names, "traffic": rng.uniform(3, 15, 40), "type": ["$a$", "<i>"] * 20}
     )
     assets.to_csv(tmp_path / "assets.csv", index=False)
-    report = built(
+    report = drawn(
         "crossing_maintenance",
         maintenance=tmp_path / "log.xlsx",
         assets=tmp_path / "assets.csv",
@@ -59,7 +62,22 @@ def test_a_users_log_feeds_the_costs(built, tmp_path):
     results = report.results
     assert results["annuity_standard"] == results["annuity_adopted"] == approx(150, rel=0.15)
     assert results["first_ballast_reset_mgt"] is None
-    assert "prices** for `trains`." in report.content["answer"]
+    assert "our prices" not in report.content["answer"]  # with no closures, no train is delayed
     assert "never reaches its limit" in report.text
     assert "read as million gross tonnes" in report.text
     assert "<i>" not in report.html
+
+
+def test_the_lifts_monthly_file(drawn, external):
+    kinds = "{preventive: Scheduled Outages, corrective: Unscheduled Outages}"
+    report = drawn(
+        "crossing_maintenance",
+        maintenance=external / "data" / "lifts" / "monthly_availability.csv",
+        columns=f"{{asset: Equipment Code, time: Month, count: {kinds}}}",
+    )
+    results = report.results
+    assert results["preventive_effect_within"] == approx(1.07, abs=0.03)  # an independent estimate
+    assert results["optimal_preventive_factor"] is results["preventive_effect"] is None
+    for words in ("do not show that preventive work prevents", "still to come", "A trial would"):
+        assert words in report.brief
+    assert "SEK" not in report.brief and "frailty" not in report.brief

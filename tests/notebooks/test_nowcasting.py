@@ -1,10 +1,11 @@
 import numpy as np
+import pytest
 from pytest import approx
 from support import raillcc
 
 
-def test_the_dutch_log(built, dutch):
-    report = built("nowcasting", **dutch, backtest_from="2021-01-01")
+def test_the_dutch_log(drawn, dutch):
+    report = drawn("nowcasting", **dutch, backtest_from="2021-01-01")
     results = report.results
     assert (results["n_failures"], results["n_assets"]) == (2155, 95)
     assert (results["shape"], results["scale_minutes"] / 1440) == approx((0.911957, 83.0002))
@@ -20,7 +21,7 @@ def test_the_dutch_log(built, dutch):
     assert len(table) == 95
     assert table["probability"].between(table["lower"], table["upper"]).all()
     assert report.content["inputs"][0]["rows"] == 2155
-    assert report.content["claims"] == built("nowcasting").content["claims"]
+    assert report.content["claims"] == drawn("nowcasting").content["claims"]
 
 
 def test_the_dutch_log_a_day_ahead(built_case):
@@ -64,6 +65,7 @@ def test_a_small_awkward_log_with_every_setting_changed(built, tmp_path):
     assert "'=1+1" in report.table("nowcast").index
 
 
+@pytest.mark.slow
 def test_one_failure_is_refused_plainly(tmp_path):
     (tmp_path / "log.csv").write_text("asset,time\nA,2020-01-01 10:00\n")
     done = raillcc("run", "nowcasting", "-p", "failures", "log.csv", cwd=tmp_path)

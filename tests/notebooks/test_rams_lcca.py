@@ -2,9 +2,12 @@ import numpy as np
 from pytest import approx
 
 
-def test_the_default_says_that_it_is_illustrative(built):
+def test_the_default_says_that_it_is_illustrative(drawn):
+    assert "The inputs here are illustrative" in drawn("rams_lcca").text[:1500]
+
+
+def test_the_default_chooses_neither_design(built):
     report = built("rams_lcca")
-    assert "The inputs here are illustrative" in report.text[:1500]
     assert 0 < report.results["mean_ori_ballasted"] < report.results["mean_ori_slab"] < 1
     assert report.results["breakeven_year"] is None
     assert list(report.table("deciders")["price"]) == [

@@ -1,13 +1,13 @@
 import nbformat
+import pytest
 from support import NOTEBOOKS, ROOT, Built, raillcc, snapshot
 
 
 def test_copies_are_whole_and_never_overwritten(tmp_path):
     assert raillcc("init", tmp_path).returncode == 0
     for folder in ("notebooks", "data"):
-        ours = {
-            p: d for p, d in snapshot(ROOT / folder).items() if ".ipynb_checkpoints" not in p.parts
-        }
+        others = {".ipynb_checkpoints", "ruff.toml"}
+        ours = {p: d for p, d in snapshot(ROOT / folder).items() if others.isdisjoint(p.parts)}
         assert snapshot(tmp_path / folder) == ours
     edited = tmp_path / "notebooks" / "nowcasting.ipynb"
     edited.write_text("my work")
@@ -17,6 +17,7 @@ def test_copies_are_whole_and_never_overwritten(tmp_path):
     assert raillcc("init", edited).returncode == 2
 
 
+@pytest.mark.slow
 def test_a_students_copy_has_checks_but_no_solutions_and_runs(tmp_path):
     raillcc("init", tmp_path, "--student")
     for name in NOTEBOOKS:

@@ -8,10 +8,11 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from raillcc.files.tables import write_csv
 from raillcc.formatting import duration, escape, number, p_number, p_value, percent, quote
 from raillcc.ledgers.claims import Claim
 from raillcc.pages.markup import Markup
-from raillcc.report.tables import html_table, write_csv
+from raillcc.report.tables import render
 
 awkward = (
     st.text("ab $*_`<>&[]()!\\|#~-=1.", min_size=1).map(lambda s: " ".join(s.split())).filter(bool)
@@ -29,7 +30,7 @@ def test_text_survives_markdown(text):
 
 def test_text_survives_tables(tmp_path):
     frame = pd.DataFrame({"=a": ["<b>", "=1+1", "@x", " -2", "Växel"], "n": [-1, 2, 3, 4, 5]})
-    assert "<b>" not in html_table(frame)
+    assert "<b>" not in render(frame).html
     write_csv(frame, tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_bytes().decode().splitlines() == [
         "\ufeff'=a,n",
@@ -42,7 +43,7 @@ def test_text_survives_tables(tmp_path):
 
 
 def test_a_small_p_value_is_not_shown_as_zero():
-    table = html_table(pd.DataFrame({"p": [1e-9, 0.0009, 0.001, 0.25]}), {"p": ("p", p_number)})
+    table = render(pd.DataFrame({"p": [1e-9, 0.0009, 0.001, 0.25]}), {"p": ("p", p_number)}).html
     assert re.findall(r">([^<>]+)</td>", table) == ["&lt;0.001", "&lt;0.001", "0.001", "0.250"]
     assert [p_value(p).split("\u00a0") for p in (0.0009, 0.25)] == [
         ["p", "<", "0.001"],
@@ -50,12 +51,12 @@ def test_a_small_p_value_is_not_shown_as_zero():
     ]
 
 
-def test_numbers_among_text_are_saved_to_ten_digits_too(tmp_path):
+def test_numbers_among_text_are_saved_to_seven_digits_too(tmp_path):
     write_csv(pd.DataFrame({"mixed": ["yes", -1 / 3, None], "plain": 2 / 3}), tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_text().splitlines()[1:] == [
-        "yes,0.6666666667",
-        "-0.3333333333,0.6666666667",
-        ",0.6666666667",
+        "yes,0.6666667",
+        "-0.3333333,0.6666667",
+        ",0.6666667",
     ]
 
 

@@ -14,6 +14,7 @@ from raillcc import InputError
 from raillcc.files import folder
 
 
+@pytest.mark.slow
 def test_a_run_is_the_same_from_anywhere_and_repeats_from_its_parameters(tmp_path):
     (tmp_path / "log.csv").write_text("abc")
     (tmp_path / "book").mkdir()
@@ -38,6 +39,8 @@ def test_a_run_is_the_same_from_anywhere_and_repeats_from_its_parameters(tmp_pat
     assert "[1/1] small: done" in first.stderr
     report = Built(tmp_path / "a{0}" / "small")
     assert report.results == {"text": "abc", "near": "here", "label": label, "ours": True}
+    assert "UserWarning: careful" in (report.folder / "warnings.log").read_text()
+    assert "UserWarning" not in report.html + str(report.notebook)
 
     again = raillcc("run", "-f", report.folder / "parameters.yaml", "-o", tmp_path / "b", cwd="/")
     assert again.returncode == 0, again.stderr
@@ -45,6 +48,7 @@ def test_a_run_is_the_same_from_anywhere_and_repeats_from_its_parameters(tmp_pat
     assert not any(str(tmp_path).encode() in data for data in snapshot(report.folder).values())
 
 
+@pytest.mark.slow
 def test_notebooks_run_in_parallel_and_one_failure_stops_no_other(tmp_path):
     meet = (
         "import os, time, pathlib\npathlib.Path(report.name).touch()\n"
@@ -68,6 +72,7 @@ def test_notebooks_run_in_parallel_and_one_failure_stops_no_other(tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+@pytest.mark.slow
 def test_the_last_good_report_survives_failure_interruption_and_killing(tmp_path):
     book = small_notebook(
         tmp_path / "small.ipynb",
@@ -137,6 +142,7 @@ def test_folders_and_pages_that_are_not_ours_are_refused(tmp_path):
     assert (tmp_path / "index.html").read_text() == "my home page"
 
 
+@pytest.mark.slow
 def test_plain_papermill_gets_the_same_validation(tmp_path):
     cell = "size: Positive = 1\nexact: bool = True\nnames: Names = []"
     book = small_notebook(

@@ -66,6 +66,7 @@ def test_the_example_grid(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_sweep_passes_a_failure_and_repeats_only_what_changed(tmp_path):
     book = small_notebook(
         tmp_path / "small.ipynb", "if size == 3: raise InputError('No.')", WORK, parameters=CELL

@@ -3,6 +3,7 @@
 import os
 import socket
 import sys
+import tempfile
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -84,6 +85,27 @@ def test_no_folder_above_a_draft_is_for_its_owner_alone(tmp_path, monkeypatch):
         assert set(modes) == {0o777}
 
 
+def test_a_folder_that_refuses_new_files_is_tried_once(tmp_path, monkeypatch):
+    tries = []
+
+    def refuse(path, *_):
+        tries.append(path)
+        raise PermissionError(13, "Access is denied")
+
+    # There `os.access` ignores the access list, and `tempfile` goes on to another name.
+    windows = SimpleNamespace(**vars(os) | {"name": "nt", "open": refuse})
+    with monkeypatch.context() as patch:
+        patch.setattr(tempfile, "_os", windows)
+        patch.setattr(tempfile, "TMP_MAX", 50)
+        patch.setattr(os, "open", refuse)
+        with pytest.raises(InputError, match=r"Cannot write reports to .*Access is denied"):
+            folder.prepare(tmp_path / "n")
+    assert len(tries) == 1
+    folder.prepare(tmp_path / "n")
+    assert list((tmp_path / folder.WORK).iterdir()) == []
+
+
+@pytest.mark.slow
 def test_a_kernel_whose_port_is_taken_is_started_again(tmp_path, monkeypatch):
     (job,) = plan([str(small_notebook(tmp_path / "n.ipynb"))], [], [], tmp_path / "out")
     ports, free = [], LocalPortCache.find_available_port

@@ -41,6 +41,7 @@ ON_EVENTS = [
     *("mean_cumulative", "trend_tests", "bartlett_test"),
 ]
 SCORES = ["auc", "brier_score", "calibration"]
+ON_FITS = ["replacement_age"]  # takes no table, and has a file of its own
 FEATURES = ["start", "gaps", "after", "weights", "text", "cluster", "small_sample"]
 REFUSED = {
     "after": {"fit_cox", "fit_frailty", *ON_EVENTS},
@@ -86,7 +87,7 @@ def cases(feature, table, end):
 
 def test_no_public_function_is_left_out():
     public = [name for name in stats.__all__ if inspect.isfunction(getattr(stats, name))]
-    assert sorted(public) == sorted([*ON_LIVES, *ON_EVENTS, *SCORES])
+    assert sorted(public) == sorted([*ON_LIVES, *ON_EVENTS, *SCORES, *ON_FITS])
 
 
 @pytest.mark.parametrize("feature", FEATURES)
@@ -95,8 +96,13 @@ def test_honoured_or_refused(name, feature):
     plain, end = (LIVES, "stop") if name in ON_LIVES else (EVENTS, "time")
     (table, options), twin = cases(feature, plain, end)
     if name in REFUSED.get(feature, ()):
-        with pytest.raises((InputError, TypeError), match=r"`after`|unexpected keyword"):
-            numbers(name, table, **options)
+        if feature == "after":
+            with pytest.raises(InputError, match="`after`"):
+                numbers(name, table, **options)
+        else:  # it offers no such option, and has no catch-all that would swallow it
+            offered = inspect.signature(getattr(stats, name)).parameters
+            assert not options.keys() & offered.keys()
+            assert all(each.kind is not each.VAR_KEYWORD for each in offered.values())
         return
     found = numbers(name, table, **options)
     if twin:
@@ -108,38 +114,41 @@ def test_honoured_or_refused(name, feature):
 
 @pytest.mark.parametrize("name", SCORES)
 @pytest.mark.parametrize(
-    ("forecast", "happened"),
+    ("forecast", "happened", "cause"),
     [
-        ([0.1, np.nan], [0, 1]),
-        ([0.1, 0.2], [0, 3]),
-        ([0.1, 0.2], [np.nan, 1]),
-        ([0.1], [0, 1]),
-        ([], []),
+        ([0.1, np.nan], [0, 1], "'forecast': nan"),
+        ([0.1, 0.2], [0, 3], "3 is not 0 or 1"),
+        ([0.1, 0.2], [np.nan, 1], "'happened': nan"),
+        ([0.1], [0, 1], "one outcome for each"),
+        ([], [], "at least one"),
     ],
 )
-def test_scores_refuse_what_is_no_forecast_or_outcome(name, forecast, happened):
-    with pytest.raises(InputError):
+def test_scores_refuse_what_is_no_forecast_or_outcome(name, forecast, happened, cause):
+    with pytest.raises(InputError, match=cause):
         getattr(stats, name)(np.array(forecast), np.array(happened))
 
 
 @pytest.mark.parametrize(
-    "call",
+    ("call", "cause"),
     [
-        lambda: stats.fit_life(LIVES, ["load"]),
-        lambda: stats.fit_life(LIVES, threshold=True, cluster="asset"),
-        lambda: stats.fit_power_law(EVENTS, "asset"),
-        lambda: stats.fit_weibull(LIVES.assign(count=0.5), weights="count"),
-        lambda: stats.fit_weibull(LIVES.assign(after=0.5)),
-        lambda: stats.fit_weibull(LIVES.assign(stop=np.inf)),
-        lambda: stats.fit_weibull(LIVES, ["load"]).survival(5),
-        lambda: stats.fit_weibull(LIVES, ["kind"]).survival(5, {"kind": "c"}),
-        lambda: stats.fit_life(LIVES).survival(5, {"load": 1}),
-        lambda: stats.fit_life(LIVES).quantile(10),
-        lambda: stats.mean_cumulative(EVENTS, level=95),
-        lambda: stats.fit_homogeneous(EVENTS).limits(95),
-        lambda: stats.brier_score(np.array([2.0]), np.array([1])),
+        (lambda: stats.fit_life(LIVES, ["load"]), "threshold is True or False"),
+        (lambda: stats.fit_life(LIVES, threshold=True, cluster="asset"), "cannot have clustered"),
+        (lambda: stats.fit_power_law(EVENTS, "asset"), "robust is True or False"),
+        (lambda: stats.fit_weibull(LIVES.assign(count=0.5), weights="count"), "not a frequency"),
+        (lambda: stats.fit_weibull(LIVES.assign(after=0.5)), "row has no event"),
+        (lambda: stats.fit_weibull(LIVES.assign(stop=np.inf)), "inf is not finite"),
+        (lambda: stats.fit_weibull(LIVES, ["load"]).survival(5), "needs a value for 'load'"),
+        (
+            lambda: stats.fit_weibull(LIVES, ["kind"]).survival(5, {"kind": "c"}),
+            "saw no kind of 'c'",
+        ),
+        (lambda: stats.fit_life(LIVES).survival(5, {"load": 1}), "no covariate 'load'"),
+        (lambda: stats.fit_life(LIVES).quantile(10), "A quantile is for a share"),
+        (lambda: stats.mean_cumulative(EVENTS, level=95), "confidence level"),
+        (lambda: stats.fit_homogeneous(EVENTS).limits(95), "confidence level"),
+        (lambda: stats.brier_score(np.array([2.0]), np.array([1])), "not a probability"),
     ],
 )
-def test_a_misuse_is_refused(call):
-    with pytest.raises(InputError):
+def test_a_misuse_is_refused(call, cause):
+    with pytest.raises(InputError, match=cause):
         call()

@@ -5,18 +5,40 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from raillcc.errors import InputError, suggestion
+from raillcc.errors import InputError, listing, suggestion
 from raillcc.models.climate.budget import Rates
 from raillcc.models.climate.cells import labelled
+
+__all__ = ["OTHER"]
 
 OTHER = "not climatic, or unknown"
 
 
 def classify(events: pd.DataFrame, keywords: pd.DataFrame, codes: Sequence[str] = ()) -> pd.Series:
-    """Each failure's climatic category: by its cause if `codes` are given, else by keywords.
+    """Return each failure's climatic category, by its cause's code or else by keywords.
 
-    A keyword matches a whole word of the cause or, failing that, of the action. One that ends in
-    * matches the start of a word.
+    Parameters
+    ----------
+    events : DataFrame
+        The failures, with any `cause` and `action`.
+    keywords : DataFrame
+        Rows of `keyword` and `category`, of which the first match counts. A keyword matches a whole
+        word of the cause or, failing that, of the action. One that ends in * matches the start of a
+        word.
+    codes : list of str
+        The causes that are climatic, each its own category. With any, no keywords are used.
+
+    Returns
+    -------
+    Series
+        On the index of `events`. The other failures are "not climatic, or unknown".
+
+    Examples
+    --------
+    >>> events = pd.DataFrame({"cause": ["Snowdrift", "wear"]})
+    >>> keywords = pd.DataFrame({"keyword": ["snow*"], "category": ["snow and ice"]})
+    >>> list(classify(events, keywords))
+    ['snow and ice', 'not climatic, or unknown']
     """
     text = events.reindex(columns=["cause", "action"]).astype(object).fillna("")
     if codes:
@@ -34,14 +56,34 @@ def classify(events: pd.DataFrame, keywords: pd.DataFrame, codes: Sequence[str] 
     def category(label: str) -> str:
         return next((name for pattern, name in patterns if pattern.search(label)), OTHER)
 
-    cause, action = (text[n].map({t: category(t) for t in text[n].unique()}) for n in text)
-    return cause.where(cause != OTHER, action)
+    def categories(labels: pd.Series) -> pd.Series:
+        return labels.map({label: category(label) for label in labels.unique()})
+
+    by_cause = categories(text["cause"])
+    return by_cause.where(by_cause != OTHER, categories(text["action"]))
 
 
 def cost_shares(
     events: pd.DataFrame, category: pd.Series, cells: pd.DataFrame, rates: Rates
 ) -> pd.DataFrame:
-    """Failures and their share of cost by category, each priced at its cell's mean repair time."""
+    """Return the failures and their cost by category, each priced at its cell's mean repair time.
+
+    Parameters
+    ----------
+    events : DataFrame
+        The failures.
+    category : Series
+        Each one's category, from `classify`.
+    cells : DataFrame
+        The `table` of `fit_cells`, for the same failures.
+    rates : Rates
+        The prices of repair work.
+
+    Returns
+    -------
+    DataFrame
+        `failures`, `cost`, `failures_share` and `cost_share` by category, the costliest first.
+    """
     priced = _priced(events, category, cells, rates)
     table = priced.groupby("category")["cost"].agg(failures="size", cost="sum")
     shares = (table / table.sum()).add_suffix("_share")
@@ -51,14 +93,38 @@ def cost_shares(
 def action_shares(
     events: pd.DataFrame, category: pd.Series, cells: pd.DataFrame, rates: Rates
 ) -> pd.DataFrame:
-    """The paper's Figure 12: each action's share of the whole cost, as climatic or not."""
+    """Return each action's share of the whole cost, as climatic or not: the paper's Figure 12.
+
+    Parameters
+    ----------
+    events, category, cells, rates
+        As for `cost_shares`.
+
+    Returns
+    -------
+    DataFrame
+        By action, the costliest first. The columns are `climatic` and `not climatic, or unknown`,
+        where each occurs, and all the values add up to 1.
+    """
     priced = _priced(events, category.where(category == OTHER, "climatic"), cells, rates)
     table = priced.pivot_table("cost", "action", "category", "sum", fill_value=0.0)
-    return table.loc[table.sum(axis=1).sort_values(ascending=False).index] / priced["cost"].sum()
+    dearest_first = table.sum(axis=1).sort_values(ascending=False, kind="stable").index
+    return table.loc[dearest_first] / priced["cost"].sum()
 
 
 def climatic_share(shares: pd.DataFrame) -> float | None:
-    """The climatic part of `cost_shares`. A log that labels nothing as climatic does not say."""
+    """Return the share of the cost that is climatic.
+
+    Parameters
+    ----------
+    shares : DataFrame
+        From `cost_shares`.
+
+    Returns
+    -------
+    float or None
+        None if the log labels nothing as climatic, since it then does not say.
+    """
     climatic = shares["cost_share"].drop(OTHER, errors="ignore")
     return float(climatic.sum()) if len(climatic) else None
 
@@ -66,11 +132,27 @@ def climatic_share(shares: pd.DataFrame) -> float | None:
 def _priced(
     events: pd.DataFrame, category: pd.Series, cells: pd.DataFrame, rates: Rates
 ) -> pd.DataFrame:
+    """Return each failure's `component`, `action`, `category` and `cost`."""
+    failures = labelled(events)[["component", "action"]].assign(category=category)
+    uncategorised = failures.index[failures["category"].isna()]
+    if len(uncategorised):
+        raise InputError(
+            "`category` needs a value for each of the `events`, on their index, but has none for "
+            f"{listing(uncategorised, 5)}."
+        )
     prices = cells[["component", "action"]].assign(cost=rates.parts(cells).sum(axis=1))
-    return labelled(events)[["component", "action"]].assign(category=category).merge(prices)
+    priced = failures.merge(prices, how="left")
+    unpriced = priced[priced["cost"].isna()]
+    if len(unpriced):
+        component, action = unpriced.iloc[0][["component", "action"]]
+        raise InputError(
+            f"`cells` has no row for the component {component!r} with the action {action!r}. Give "
+            "the cells that were fitted to these `events`."
+        )
+    return priced
 
 
 def _pattern(keyword: str) -> str:
-    """A whole word or, if it ends in *, the start of one."""
+    """Return a pattern for a whole word or, if the keyword ends in *, for the start of one."""
     start = rf"\b{re.escape(keyword.rstrip('*'))}"
     return start if keyword.endswith("*") else rf"{start}\b"

@@ -16,78 +16,114 @@ from raillcc.stats.power_law import as_power_law
 from raillcc.stats.trend import normal_two_sided
 from raillcc.stats.weibull import solve
 
+__all__ = ["labelled"]
+
 FEWEST_FAILURES = 10  # below this, a cell gets a constant rate
 FEWEST_REPAIRS = 3  # below this, it borrows its action's repair time, or the log's
 MOST_LABELS = 15  # rarer components and actions are pooled
 _TESTS = ["mil_pooled", "laplace_pooled", "anderson_darling"]
 
 
-class Watch(NamedTuple):
-    """The `share` of the fleet that was watched between each pair of `edges`, in hours."""
+class ObservationWindow(NamedTuple):
+    """The `share` of the fleet that was observed between each pair of `edges`, in hours."""
 
     edges: Array
     share: Array
 
-    def so_far(self, hours: Array, shape: float = 1.0) -> Array:
-        """A power law's expected count by each hour, as a share of all that it expects."""
-        curve = (self.edges / self.edges[-1]) ** shape
-        seen = np.r_[0, np.cumsum(self.share * np.diff(curve))]
-        return np.interp((hours / self.edges[-1]) ** shape, curve, seen / seen[-1])
+    def expected_share(self, hours: Array, shape: float = 1.0) -> Array:
+        """Return the share of a power law's observed failures that is expected by each hour."""
+        span = self.edges[-1]
+        cumulative_hazard = (self.edges / span) ** shape
+        observed = np.r_[0, np.cumsum(self.share * np.diff(cumulative_hazard))]
+        return np.interp((hours / span) ** shape, cumulative_hazard, observed / observed[-1])
 
     @property
     def hours(self) -> float:
+        """The hours observed, each weighted by the share of the fleet."""
         return float(self.share @ np.diff(self.edges))
 
 
 @dataclass(frozen=True)
 class CellFits:
-    """`table` has one row for each cell. `hours` holds each cell's failure times, in that order."""
+    """The process that was chosen for each cell.
+
+    Parameters
+    ----------
+    table : DataFrame
+        One row for each cell, as `fit_cells` describes it.
+    hours : list of array
+        Each cell's failure times, in that order.
+    window : ObservationWindow
+        How much of the fleet was observed, and when.
+    """
 
     table: pd.DataFrame
     hours: list[Array]
-    watch: Watch
+    window: ObservationWindow
 
     @property
     def span_hours(self) -> float:
-        return float(self.watch.edges[-1])
+        """The length of the log, with any gaps."""
+        return float(self.window.edges[-1])
 
     def expected(self, cell: int, hours: Array) -> Array:
-        """The failures that a cell's trend, or its steady rate, expects to be seen by each hour."""
-        return len(self.hours[cell]) * self.watch.so_far(hours, self._shape(cell))
+        """Return the failures that a cell's trend, or steady rate, expects to see by each hour."""
+        return len(self.hours[cell]) * self.window.expected_share(hours, self._shape(cell))
 
     def residuals(self, cell: int) -> Array:
-        """Sorted values that are uniform on (0, 1) if the cell's chosen model is right."""
-        row, u = self.table.iloc[cell], self.watch.so_far(self.hours[cell], self._shape(cell))
+        """Return sorted values that are uniform on (0, 1) if the cell's chosen model is right."""
+        row = self.table.iloc[cell]
+        shares = self.window.expected_share(self.hours[cell], self._shape(cell))
         if row["model"] == "power law":
-            return u
+            return shares
+        gaps = np.diff(shares * self.window.hours, prepend=0)
         life = stats.LifeFit(row["shape"], row["scale_hours"], row["t0_hours"], np.nan)
-        return np.sort(life.cdf(np.diff(u * self.watch.hours, prepend=0)))
+        return np.sort(life.cdf(gaps))
 
     def covariance(self) -> Array:
-        """Of every cell's ln(count over the whole span), then every cell's ln(shape).
+        """Return the covariance of every cell's ln(count over the span), then every ln(shape).
 
         It is estimated from how the weeks scatter, so it allows for bad spells that strike many
         cells at once. It also takes the regular seasons for noise, which errs on the wide side.
         """
         fewest, most = 30, 2000  # enough for a variance, and few enough to hold for every cell
         blocks = int(np.clip(self.span_hours * HOUR / (7 * DAY), fewest, most))
-        edges = np.union1d(np.linspace(0, self.span_hours, blocks + 1), self.watch.edges)
-        share = self.watch.share[np.searchsorted(self.watch.edges, edges[1:]) - 1]
-        counts, shapes = [], []
-        for cell, times in enumerate(self.hours):
-            u, cut = ((t / self.span_hours) ** self._shape(cell) for t in (times, edges))
-            block, n = np.clip(np.searchsorted(cut, u) - 1, 0, len(share) - 1), len(times)
-            # Each block's expected share of the failures, of their ln u, and of its square.
-            log = np.log(np.maximum(cut, 1e-300))
-            moments = share * np.diff(cut * np.array([1 + 0 * log, log - 1, (log - 1) ** 2 + 1]))
-            expected, first, second = moments / moments[0].sum()
-            mean = first.sum()
-            score = np.bincount(block, np.log(u) - mean, len(share)) / n - (first - mean * expected)
-            shapes.append(score / (second.sum() - mean**2) * (n >= FEWEST_FAILURES))
-            excess = np.bincount(block, minlength=len(share)) / n - expected
-            counts.append(excess - (mean + 1) * shapes[-1])
-        influence = np.array(counts + shapes)
+        edges = np.union1d(np.linspace(0, self.span_hours, blocks + 1), self.window.edges)
+        share = self.window.share[np.searchsorted(self.window.edges, edges[1:]) - 1]
+        on_counts, on_shapes = zip(
+            *(self._influence(cell, edges, share) for cell in range(len(self.hours))), strict=True
+        )
+        influence = np.array([*on_counts, *on_shapes])
         return influence @ influence.T
+
+    def _influence(self, cell: int, edges: Array, share: Array) -> tuple[Array, Array]:
+        """Return how far each block of time moves one cell's ln(count), and its ln(shape).
+
+        On the clock u = (t / span)^shape the cell fails at a steady rate. The score of ln(shape) is
+        then the failures' ln u less its mean, and the information is the variance of ln u.
+        """
+        n = len(self.hours[cell])
+        blocks = len(share)
+        u = (self.hours[cell] / self.span_hours) ** self._shape(cell)
+        u_edges = (edges / self.span_hours) ** self._shape(cell)
+        block = np.clip(np.searchsorted(u_edges, u) - 1, 0, blocks - 1)
+
+        # The integrals of 1, ln u and (ln u)² give each block's expected share of those sums.
+        log_edges = np.log(np.maximum(u_edges, 1e-300))
+        integrals = u_edges * np.array(
+            [np.ones(blocks + 1), log_edges - 1, (log_edges - 1) ** 2 + 1]
+        )
+        moments = share * np.diff(integrals)
+        expected, first_moment, second_moment = moments / moments[0].sum()
+        mean = first_moment.sum()
+        variance = second_moment.sum() - mean**2
+
+        observed_score = np.bincount(block, np.log(u) - mean, blocks) / n
+        expected_score = first_moment - mean * expected
+        on_shape = (observed_score - expected_score) / variance * (n >= FEWEST_FAILURES)
+        excess = np.bincount(block, minlength=blocks) / n - expected
+        on_count = excess - (mean + 1) * on_shape
+        return on_count, on_shape
 
     def _shape(self, cell: int) -> float:
         row = self.table.iloc[cell]
@@ -95,7 +131,19 @@ class CellFits:
 
 
 def labelled(events: pd.DataFrame) -> pd.DataFrame:
-    """The events, each with a `component`, an `action` and a perhaps blank `repair_minutes`."""
+    """Return a copy of the events in which each has the labels of a cell.
+
+    Parameters
+    ----------
+    events : DataFrame
+        The failures, with any of `component`, `action` and `repair_minutes`.
+
+    Returns
+    -------
+    DataFrame
+        With all three, of which `repair_minutes` may be blank. A label is "all" if its column was
+        missing, "not recorded" if it was blank, and "all others" beyond the 15 commonest.
+    """
     events = events.assign(repair_minutes=events.get("repair_minutes", np.nan))
     for name in ("component", "action"):
         labels = (
@@ -111,24 +159,60 @@ def labelled(events: pd.DataFrame) -> pd.DataFrame:
     return events
 
 
-def fit_cells(
-    log: Log, max_repair_minutes: float, assumed_minutes: float, level: float
-) -> CellFits:
-    """Treat the whole fleet as one system in each cell, as the paper does.
+def require_level(level: float) -> None:
+    """Refuse a significance level that is no probability, such as 5 for 5 %."""
+    if not 0 <= level <= 1:
+        raise InputError(f"`level` is {level:g}, and must be a fraction from 0 to 1, such as 0.05.")
 
-    Repairs of `max_repair_minutes` or more are left out of the mean repair time only.
+
+def fit_cells(
+    log: Log,
+    max_repair_minutes: float,
+    assumed_minutes: float,
+    level: float,
+    gap_models: bool = True,
+) -> CellFits:
+    """Fit a process of failures for each component and action.
+
+    The whole fleet is one system in each cell, as in the paper. A cell gets a power law if the
+    tests find a trend, and otherwise the steady process with the best BIC.
+
+    Parameters
+    ----------
+    log : Log
+        The failures, with any `component`, `action` and `repair_minutes`.
+    max_repair_minutes : float
+        Repairs this long or longer are left out of the mean repair time, but still count.
+    assumed_minutes : float
+        The repair time to use if the whole log has under three.
+    level : float
+        The significance level of the trend tests, such as 0.05.
+    gap_models : bool
+        Try Weibull gaps between failures. Without them, or if the log does not show its gaps, a
+        cell with no trend has a constant rate.
+
+    Returns
+    -------
+    CellFits
+        Its `table` has `component`, `action`, `failures` and `mttr_minutes`; the process as
+        `model`, `shape`, `scale_hours` and `t0_hours`; `p_mil_pooled`, `p_laplace_pooled` and
+        `p_anderson_darling`; and `fallback`, which says what had to be assumed.
     """
+    require_level(level)
     events = labelled(log.events)
-    events["repair_minutes"] = events["repair_minutes"].where(
-        events["repair_minutes"] < max_repair_minutes
-    )
+    minutes = events["repair_minutes"]
+    events["repair_minutes"] = minutes.where(minutes < max_repair_minutes)
+    by_cell = events.groupby(["component", "action"])["repair_minutes"].agg(["mean", "count"])
     by_action = events.groupby("action")["repair_minutes"].agg(["mean", "count"])
     whole = events["repair_minutes"].agg(["mean", "count"])
     edges, share = log.coverage()
-    rows, hours, watch = [], [], Watch(edges / HOUR, share)
-    for (component, action), own in events.groupby(["component", "action"]):
+    window = ObservationWindow(edges / HOUR, share)
+
+    rows = []
+    hours = []
+    for (component, action), times in events.groupby(["component", "action"])["time"]:
         sources = {
-            "": own["repair_minutes"].agg(["mean", "count"]),
+            "": by_cell.loc[(component, action)],
             "repair time of the action": by_action.loc[action],
             "repair time of the whole log": whole,
         }
@@ -136,23 +220,30 @@ def fit_cells(
             ((name, s["mean"]) for name, s in sources.items() if s["count"] >= FEWEST_REPAIRS),
             ("repair time assumed", assumed_minutes),
         )
-        hours.append(own["time"].to_numpy() / HOUR)
-        process, fallback = _choose(hours[-1], watch, level)
+        hours.append(times.to_numpy() / HOUR)
+        process, fallback = _choose(hours[-1], window, level, gap_models and not log.is_counted)
         head = {
             "component": component,
             "action": action,
-            "failures": len(own),
+            "failures": len(times),
             "mttr_minutes": mttr,
         }
         rows.append(head | process | {"fallback": "; ".join(filter(None, [fallback, borrowed]))})
-    return CellFits(pd.DataFrame(rows), hours, watch)
+    return CellFits(pd.DataFrame(rows), hours, window)
 
 
-def _choose(hours: Array, watch: Watch, level: float) -> tuple[dict[str, object], str]:
-    """A power law if two of three tests find a trend; else the steady process with the best BIC."""
-    # The tests and the steady processes run on a clock that counts only the time watched.
-    n, span = len(hours), watch.hours
-    times = hours if (watch.share == 1).all() else span * watch.so_far(hours)
+def _choose(
+    hours: Array, window: ObservationWindow, level: float, gap_models: bool
+) -> tuple[dict[str, object], str]:
+    """Return a cell's process, and the reason for any fallback.
+
+    It is a power law if two of three tests find a trend, and the Lewis-Robinson test agrees.
+    Otherwise it is the steady process with the best BIC.
+    """
+    # The tests and the steady processes run on a clock that counts only the time observed.
+    n = len(hours)
+    span = window.hours
+    times = hours if (window.share == 1).all() else span * window.expected_share(hours)
     chosen: dict[str, object] = {
         "model": "Poisson",
         "shape": 1.0,
@@ -166,16 +257,18 @@ def _choose(hours: Array, watch: Watch, level: float) -> tuple[dict[str, object]
         pd.Index([0]), np.zeros(1), np.array([span]), np.zeros(1, bool), np.zeros(n, int), times
     )
     tests = stats.trend_tests(fleet)
-    p = tests["p"][_TESTS]
-    chosen |= p.add_prefix("p_").to_dict()
+    p = np.array([tests.at[test, "p"] for test in _TESTS])
+    chosen |= {f"p_{test}": value for test, value in zip(_TESTS, p, strict=True)}
     gaps = np.diff(times, prepend=0, append=span)
     # Bunched gaps fool all three tests. Lewis and Robinson divide Laplace's by the gaps' CV.
     bunching = max(1.0, gaps.std() / gaps.mean())
     lewis_robinson = normal_two_sided(tests.loc["laplace_pooled", "statistic"] / bunching)
     try:
         if (p < level).sum() >= 2 and lewis_robinson < level:
-            fit = _power_law(hours, watch)
+            fit = _power_law(hours, window)
             return chosen | {"model": "power law", "shape": fit.shape, "scale_hours": fit.scale}, ""
+        if not gap_models:
+            return chosen, ""
         if np.mean(gaps[:-1] == 0) > 0.05:
             return chosen, "many tied times: constant rate"
         # Tied times were a little apart, by less than the log can show.
@@ -201,10 +294,11 @@ def _choose(hours: Array, watch: Watch, level: float) -> tuple[dict[str, object]
     return chosen, ""
 
 
-def _power_law(hours: Array, watch: Watch) -> stats.PowerLawFit:
-    start, stop, pieces = watch.edges[:-1], watch.edges[1:], len(watch.share)
-    piece = np.clip(np.searchsorted(watch.edges, hours) - 1, 0, pieces - 1)
-    counts, log_times = (
-        np.bincount(piece, v, pieces) for v in (np.ones(len(hours)), np.log(hours))
-    )
-    return as_power_law(solve(Likelihood(start, stop, counts, log_times, weight=watch.share)))
+def _power_law(hours: Array, window: ObservationWindow) -> stats.PowerLawFit:
+    """Fit a power law, with each stretch of time weighted by the share of the fleet observed."""
+    start, stop = window.edges[:-1], window.edges[1:]
+    pieces = len(window.share)
+    piece = np.clip(np.searchsorted(window.edges, hours) - 1, 0, pieces - 1)
+    counts = np.bincount(piece, np.ones(len(hours)), pieces)
+    log_times = np.bincount(piece, np.log(hours), pieces)
+    return as_power_law(solve(Likelihood(start, stop, counts, log_times, weight=window.share)))

@@ -23,16 +23,55 @@ FOLDS = 3
 
 @dataclass(frozen=True)
 class Terms:
-    """How readings become covariates. With daily weather the window is the failure's own day."""
+    """The rules by which weather readings become covariates.
+
+    Parameters
+    ----------
+    window_hours : int
+        The hours that readings are averaged over. With daily weather, the default window is the
+        failure's own day.
+    cold_below, heat_above : float
+        The temperatures in °C from which the terms `cold` and `heat` count degrees.
+    """
 
     window_hours: int = 24
     cold_below: float = 5.0
     heat_above: float = 18.0
 
     def periods(self, weather: Weather) -> int:
+        """Return the length of the window in the weather's own periods.
+
+        Parameters
+        ----------
+        weather : Weather
+            It gives the length of a period.
+
+        Returns
+        -------
+        int
+            At least 1.
+        """
         return max(1, round(self.window_hours * HOUR / weather.step))
 
     def value(self, name: str, means: Mapping[str, Array]) -> Array:
+        """Return one covariate, from the means over the window.
+
+        Parameters
+        ----------
+        name : str
+            `cold`, `heat`, or one of the variables in `means`.
+        means : dict
+            Each variable's means.
+
+        Returns
+        -------
+        array
+
+        Examples
+        --------
+        >>> Terms(cold_below=5).value("cold", {"temperature": np.array([-10.0, 20.0])})
+        array([15.,  0.])
+        """
         if name == "cold":
             return np.maximum(self.cold_below - means["temperature"], 0)
         if name == "heat":
@@ -40,48 +79,87 @@ class Terms:
         return means[name]
 
     def crossings(self, weather: Weather, warming: float = 0.0) -> Array:
-        """How often the temperature passed through 0 °C within the window."""
-        frozen = np.where(np.isnan(t := weather.values["temperature"]), np.nan, t + warming < 0)
-        crossed = np.abs(np.diff(frozen, prepend=np.nan)) > 0
+        """Return how often the temperature passed through 0 °C within each window.
+
+        Parameters
+        ----------
+        weather : Weather
+            With `temperature`.
+        warming : float
+            The °C to add to every reading first.
+
+        Returns
+        -------
+        array
+            By station and period.
+        """
+        temperature = weather.values["temperature"]
+        is_frozen = np.where(np.isnan(temperature), np.nan, temperature + warming < 0)
+        crossed = np.abs(np.diff(is_frozen, prepend=np.nan)) > 0
         periods = self.periods(weather)
         return np.nan_to_num(trailing_mean(crossed.astype(float), periods)) * periods
 
 
 def station_codes(log: Log, weather: Weather) -> Array:
-    """Each asset's row in the weather. The last row serves those that name no station."""
+    """Return each asset's row in the weather. The last row serves those that name no station."""
     named = log.assets.get("station", pd.Series("", log.assets.index))
     return weather.stations.get_indexer(named) % len(weather.stations)
 
 
 class Exposure:
-    """The station-periods that have weather and assets under watch, with their failures."""
+    """The station-periods that have weather and assets under observation, with their failures.
+
+    Parameters
+    ----------
+    log : Log
+        The failures. At least 20 must fall in periods with complete weather.
+    weather : Weather
+        The readings, on the log's clock.
+    terms : Terms
+        How readings become covariates.
+
+    Attributes
+    ----------
+    count, minutes : array
+        Each row's failures, and its asset-minutes of observation.
+    means : dict
+        Each variable's mean over the window, for each row.
+    missing_hours, missing_share, missing_failures : float
+        What is left out for lack of weather: station-hours, the share of asset-minutes, and
+        failures.
+    """
 
     def __init__(self, log: Log, weather: Weather, terms: Terms) -> None:
-        self.weather, self.terms = weather, terms
-        edges = np.clip(weather.edges, 0, log.span)
+        self.weather = weather
+        self.terms = terms
+        self.edges = np.clip(weather.edges, 0, log.span)
+
         stations = station_codes(log, weather)
         asset, opened, closed = log.spells
-        here = (stations[asset] == station for station in range(len(weather.stations)))
-        watched = np.array([minutes_between(opened[own], closed[own], edges) for own in here])
-        counts = np.zeros(watched.shape)
-        np.add.at(
-            counts, (stations[log.codes], weather.period_of(log.events["time"].to_numpy())), 1
+        by_station = (stations[asset] == station for station in range(len(weather.stations)))
+        minutes = np.array(
+            [minutes_between(opened[at], closed[at], self.edges) for at in by_station]
         )
+        counts = np.zeros(minutes.shape)
+        failure_period = weather.period_of(log.events["time"].to_numpy())
+        np.add.at(counts, (stations[log.codes], failure_period), 1)
 
-        self.usable = watched > 1e-6
-        self.means = {
-            n: trailing_mean(v, terms.periods(weather)) for n, v in weather.values.items()
-        }
-        for values in self.means.values():
+        periods = terms.periods(weather)
+        means = {name: trailing_mean(values, periods) for name, values in weather.values.items()}
+        is_observed = minutes > 1e-6
+        self.usable = is_observed.copy()
+        for values in means.values():
             self.usable &= ~np.isnan(values)
-        self.means = {name: values[self.usable] for name, values in self.means.items()}
-        self.missing_hours = float(
-            (((watched > 1e-6) & ~self.usable) @ np.diff(edges)).sum() / HOUR
-        )
-        self.missing_share = float(1 - watched[self.usable].sum() / watched.sum())
+        self.means = {name: values[self.usable] for name, values in means.items()}
+        del means  # the full grids are large
+        self.count = counts[self.usable]
+        self.minutes = minutes[self.usable]
+        self.period = np.nonzero(self.usable)[1].astype(np.int32)
+
+        lacks_weather = is_observed & ~self.usable
+        self.missing_hours = float((lacks_weather @ np.diff(self.edges)).sum() / HOUR)
+        self.missing_share = float(1 - self.minutes.sum() / minutes.sum())
         self.missing_failures = int(counts[~self.usable].sum())
-        self.count, self.minutes = counts[self.usable], watched[self.usable]
-        self.edges, self.period = edges, np.nonzero(self.usable)[1].astype(np.int32)
         if self.count.sum() < 20:
             raise InputError(
                 f"Only {self.count.sum():.0f} failures fall in periods with complete weather, and "
@@ -90,22 +168,54 @@ class Exposure:
             )
 
     def covariate(self, name: str, rows: Array | slice = slice(None)) -> Array:
+        """Return one covariate's value in each row.
+
+        Parameters
+        ----------
+        name : str
+            A weather variable, `cold`, `heat` or `freeze_thaw`.
+        rows : array or slice
+            The rows to take. By default, all.
+
+        Returns
+        -------
+        array
+            A copy, which may be changed freely.
+        """
+        return np.array(self._values(name)[rows])
+
+    def _values(self, name: str) -> Array:
+        """Return a covariate for all rows, without the copy, which a long record cannot spare."""
         if name == "freeze_thaw":
-            return self.terms.crossings(self.weather)[self.usable][rows]
-        return self.terms.value(name, self.means)[rows]
+            return self.terms.crossings(self.weather)[self.usable]
+        return self.terms.value(name, self.means)
 
     def fit(
         self, names: Sequence[str], rows: Array | slice = slice(None), errors: bool = True
     ) -> WeibullFit:
-        """Errors are clustered by week, since a bad spell strikes all stations for days on end.
+        """Fit each asset's failure rate, shape × t^(shape - 1) × exp(intercept + coef × weather).
 
-        A few weeks of frost or heat may carry a coefficient, so they are a small sample. Without
-        `errors`, that work is skipped.
+        Errors are clustered by week, since a bad spell strikes all stations for days on end. A few
+        weeks of frost or heat may carry a coefficient, so they are a small sample.
+
+        Parameters
+        ----------
+        names : list of str
+            The covariates.
+        rows : array or slice
+            The rows to fit. By default, all.
+        errors : bool
+            Cluster the errors. Without it, that work is skipped.
+
+        Returns
+        -------
+        WeibullFit
+            With t in minutes since the log began.
         """
         period = self.period[rows]
         start, stop = self.edges[period], self.edges[period + 1]
         table = pd.DataFrame(
-            {n: self.covariate(n, rows) for n in names}, range(len(stop)), copy=False
+            {n: self._values(n)[rows] for n in names}, range(len(stop)), copy=False
         )
         # A failure is known only by its period, as its weather is, so it counts at the middle.
         log_times = self.count[rows] * np.log((start + stop) / 2)
@@ -117,24 +227,61 @@ class Exposure:
         return solve(model, weeks if errors else None, small_sample=errors)
 
     def expected(self, fit: WeibullFit) -> Array:
-        """The failures that a fit expects in each row."""
-        predictor = fit.coef["intercept"] + sum(
-            b * self.covariate(n) for n, b in fit.coef[1:].items()
-        )
+        """Return the failures that a fit expects in each row.
+
+        Parameters
+        ----------
+        fit : WeibullFit
+            From `fit`.
+
+        Returns
+        -------
+        array
+            In the order of `count`.
+        """
+        slopes = fit.coef.drop("intercept")
+        weather_effect = sum(slope * self._values(name) for name, slope in slopes.items())
         with np.errstate(divide="ignore", invalid="ignore"):
-            per_minute = np.diff(self.edges**fit.shape) / np.diff(self.edges)
-        return np.exp(predictor) * self.minutes * per_minute[self.period]
+            baseline_rate = np.diff(self.edges**fit.shape) / np.diff(self.edges)
+        factor = np.exp(fit.coef["intercept"] + weather_effect)
+        return factor * self.minutes * baseline_rate[self.period]
 
     def dispersion(self, fit: WeibullFit) -> float:
-        """Pearson's dispersion of the fleet's daily counts: 1 if failures do not bunch."""
+        """Return Pearson's dispersion of the fleet's daily counts.
+
+            Σ (observed - expected)² / expected, over the degrees of freedom
+
+        Parameters
+        ----------
+        fit : WeibullFit
+            From `fit`.
+
+        Returns
+        -------
+        float
+            About 1 if failures do not bunch, and more if they do.
+        """
         day = ((self.edges + HOUR) // DAY).astype(int)[self.period]
-        observed, expected = np.bincount(day, self.count), np.bincount(day, self.expected(fit))
-        seen = expected > 0
-        pearson = ((observed[seen] - expected[seen]) ** 2 / expected[seen]).sum()
-        return float(pearson / max(1, seen.sum() - len(fit.params)))
+        observed = np.bincount(day, self.count)
+        expected = np.bincount(day, self.expected(fit))
+        is_used = expected > 0
+        pearson = ((observed[is_used] - expected[is_used]) ** 2 / expected[is_used]).sum()
+        return float(pearson / max(1, is_used.sum() - len(fit.params)))
 
     def held_out(self, names: Sequence[str]) -> float:
-        """The log likelihood of each third of the years, from a fit to the other two."""
+        """Return the log likelihood of each third of the years, from a fit to the other two.
+
+        Parameters
+        ----------
+        names : list of str
+            The covariates.
+
+        Returns
+        -------
+        float
+            Summed over the thirds, up to a constant. NaN if the log is under two and a half years
+            long, if a third has no weather, or if a fit fails.
+        """
         fold = (self.edges // YEAR).astype(int)[self.period] % FOLDS
         if self.edges[-1] < (FOLDS - 0.5) * YEAR or len(np.unique(fold)) < FOLDS:
             return np.nan

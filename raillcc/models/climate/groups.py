@@ -6,12 +6,26 @@ import numpy as np
 import pandas as pd
 
 from raillcc.errors import InputError
+from raillcc.models.climate.cells import require_level
 from raillcc.records.event_log import Log
 from raillcc.stats.trend import equal_shapes, shape_statistics
 
 
 def shape_tests(log: Log) -> pd.DataFrame:
-    """Bartlett's test for the whole fleet, and within each `group` or else each `station`."""
+    """Test whether assets share one power-law shape, by Bartlett's test.
+
+    Parameters
+    ----------
+    log : Log
+        The failures. The whole fleet is tested, and each `group` of its assets or else each
+        `station`.
+
+    Returns
+    -------
+    DataFrame
+        By group: the `assets` that were tested, their common `shape`, the `statistic` and its `p`.
+        A group needs two assets that failed.
+    """
     fleet = log.histories()
     sums = shape_statistics(fleet)
     labels = log.assets.get("group", log.assets.get("station", pd.Series(np.nan, fleet.names)))
@@ -27,13 +41,27 @@ def shape_tests(log: Log) -> pd.DataFrame:
 
 
 def homogeneous_group(log: Log, level: float) -> Log:
-    """The log of a group of assets whose shapes Bartlett's test does not tell apart at `level`.
+    """Return the log of a group of assets whose shapes Bartlett's test does not tell apart.
 
     The paper does not say how it searched. We start from every asset that failed, and drop the one
     that adds most to the statistic until the test accepts the rest.
+
+    Parameters
+    ----------
+    log : Log
+        The failures.
+    level : float
+        The test's significance level, such as 0.05.
+
+    Returns
+    -------
+    Log
+        Those assets alone, with their failures.
     """
+    require_level(level)
     fleet = log.histories()
-    counts, sums = fleet.counts, shape_statistics(fleet)
+    counts = fleet.counts
+    sums = shape_statistics(fleet)
     members = np.flatnonzero(sums > 0)
     while len(members) > 1:
         test = equal_shapes(counts[members], sums[members])

@@ -20,9 +20,16 @@ _SAMPLE = 40_000  # periods that stand for a longer record, when a change is app
 
 @dataclass(frozen=True)
 class Uplift:
-    """γ by year and scenario.
+    """The fraction γ by which the climate raises failures, with what its uncertainty needs.
 
-    `gradient` is that of ln(1 + γ) in the weather coefficients, whose covariance is `cov`.
+    Parameters
+    ----------
+    gamma : DataFrame
+        γ, by year (rows) and scenario (columns).
+    gradient : array
+        The gradient of ln(1 + γ), by year, scenario and weather coefficient.
+    cov : array
+        The covariance of those coefficients.
     """
 
     gamma: pd.DataFrame
@@ -31,15 +38,22 @@ class Uplift:
 
     @classmethod
     def from_rows(cls, log_ratio: pd.Series, gradient: Array, cov: Array) -> Self:
-        """From one row for each scenario and year, in that order."""
+        """Return the uplift from ln(1 + γ) and its gradient, in rows by scenario and year."""
         scenarios, years = (log_ratio.index.unique(level) for level in (0, 1))
-        grid = np.expm1(log_ratio.to_numpy()).reshape(len(scenarios), len(years))
-        slopes = gradient.reshape(*grid.shape, -1).swapaxes(0, 1)
-        return cls(pd.DataFrame(grid.T, years, list(scenarios)), slopes, cov)
+        grid = pd.MultiIndex.from_product([scenarios, years])
+        if not log_ratio.index.is_unique or len(log_ratio) != len(grid):
+            raise InputError(
+                "`changes` needs one row for each scenario and year, with the same years."
+            )
+        order = log_ratio.index.get_indexer(grid).reshape(len(scenarios), len(years)).T
+        gamma = pd.DataFrame(np.expm1(log_ratio.to_numpy()[order]), years, list(scenarios))
+        by_year = years.argsort(kind="stable")
+        return cls(gamma.iloc[by_year], gradient[order[by_year]], cov.copy())
 
 
 def fill_years(table: pd.DataFrame, observed_years: int, years: int) -> pd.DataFrame:
-    """Zero while observed, linear up to and between the given years, and constant after them."""
+    """Return a value for every year: 0 while observed, then interpolated, and at last held."""
+    table = table.sort_index()
     wanted = pd.RangeIndex(1, years + 1, name="year")
 
     def fill(column: pd.Series) -> Array:
@@ -52,9 +66,33 @@ def fill_years(table: pd.DataFrame, observed_years: int, years: int) -> pd.DataF
 def plain_changes(
     warming: Sequence[float], humidity: float, precipitation: float, observed_years: int, years: int
 ) -> pd.DataFrame:
-    """Changes by scenario and year, each in full from the first year after the observed ones.
+    """Return changes in climate that each come in full, in the first projected year.
 
-    Temperature and humidity change by degrees and points, and precipitation by a fraction.
+    Parameters
+    ----------
+    warming : list of float
+        The change in °C, with one scenario for each.
+    humidity : float
+        The change in relative humidity, in percentage points.
+    precipitation : float
+        The change in precipitation, as a fraction.
+    observed_years : int
+        The years in which nothing changes.
+    years : int
+        The horizon, with the observed years.
+
+    Returns
+    -------
+    DataFrame
+        `temperature`, `humidity` and `precipitation`, by scenario and year.
+
+    Examples
+    --------
+    >>> plain_changes([2], 0, 0.1, observed_years=1, years=2).loc["2 °C warmer"]
+          temperature  humidity  precipitation
+    year
+    1             0.0       0.0            0.0
+    2             2.0       0.0            0.1
     """
     steps = {
         f"{abs(degrees):g} °C {'colder' if degrees < 0 else 'warmer'}": pd.DataFrame(
@@ -70,26 +108,48 @@ def plain_changes(
 def projected_changes(
     projections: pd.DataFrame, observed: pd.Series, first_year: int, observed_years: int, years: int
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Changes by scenario and year, and sentences on what had to be assumed.
+    """Return the changes in climate that projections imply, and what had to be assumed.
 
     A change is measured from the projection's own mean over the observed years, which cancels a
     climate model's bias. Only if it covers none of them is it measured from the `observed` means.
+
+    Parameters
+    ----------
+    projections : DataFrame
+        Any of `temperature`, `humidity` and `precipitation`, by scenario and calendar year.
+    observed : Series
+        The observed mean of each variable, in the same units.
+    first_year : int
+        The calendar year that is year 1.
+    observed_years : int
+        The years in which nothing changes.
+    years : int
+        The horizon, with the observed years.
+
+    Returns
+    -------
+    DataFrame
+        The changes, as from `plain_changes`.
+    list of str
+        A sentence on each assumption.
     """
     changes, notes = {}, []
     for scenario, table in projections.groupby(level=0, sort=False):
-        table = table.droplevel(0).reindex(columns=list(VARIABLES))
+        table = table.droplevel(0).sort_index().reindex(columns=list(VARIABLES))
         table.index = table.index - first_year + 1
         if not (table.index > observed_years).any():
             raise InputError(
                 f"The projection {scenario!r} ends before {first_year + observed_years}, the first "
                 "year to project."
             )
-        own = table.loc[1:observed_years].mean()
-        reference = own.fillna(observed)
-        change = (table - reference).assign(
-            precipitation=table["precipitation"] / (reference["precipitation"] or np.nan) - 1
+        modelled_past = table.loc[1:observed_years].mean()
+        reference = modelled_past.fillna(observed)
+        change = table - reference
+        change["precipitation"] = (
+            table["precipitation"] / (reference["precipitation"] or np.nan) - 1
         )
-        _refuse_leaps(scenario, change[own.index[own.isna()]].bfill().iloc[0], observed)
+        without_past = modelled_past.index[modelled_past.isna()]
+        _refuse_leaps(scenario, change[without_past].bfill().iloc[0], observed)
         changes[scenario] = fill_years(change, observed_years, years)
         given = table.notna().any()
         notes += [
@@ -106,7 +166,7 @@ def projected_changes(
             f"Projected {name} covers no observed year, so it is compared with the observed mean. "
             "Any bias in the climate model then counts as change."
             for name in observed.index
-            if given[name] and np.isnan(own[name])
+            if given[name] and name in without_past
         ]
         if table.index.max() < years:
             notes.append(
@@ -118,7 +178,10 @@ def projected_changes(
 
 
 def _refuse_leaps(scenario: str, first: pd.Series, observed: pd.Series) -> None:
-    """A projection far from what was observed is of a change, another place or another unit."""
+    """Refuse a projection that starts far from the observed means.
+
+    It is then of anomalies, of another place, or in another unit.
+    """
     limits = {"temperature": (-4, 10), "humidity": (-25, 25), "precipitation": (-0.7, 2)}
     for name, change in first.dropna().items():
         if not limits[name][0] <= change <= limits[name][1]:
@@ -130,13 +193,25 @@ def _refuse_leaps(scenario: str, first: pd.Series, observed: pd.Series) -> None:
 
 
 class Shifter:
-    """Applies a change to the observed series, and only then averages the fitted rate over it.
+    """A fitted response to weather, applied to the observed series after a change in climate.
 
-    The order matters: the rate at the mean weather is not the mean of the rate.
+    The series is changed first, and only then is the rate averaged over it. The order matters: the
+    rate at the mean weather is not the mean of the rate.
+
+        1 + γ = mean(exp(coef × changed weather)) / mean(exp(coef × observed weather))
+
+    Parameters
+    ----------
+    exposure : Exposure
+        The record. An even sample of up to 40,000 rows stands for a longer one.
+    fit : WeibullFit
+        A fit to it.
     """
 
     def __init__(self, exposure: Exposure, fit: WeibullFit) -> None:
-        self.exposure, self.coef, self.df = exposure, fit.coef[1:], fit.df
+        self.exposure = exposure
+        self.coef = fit.coef.drop("intercept")
+        self.df = fit.df
         self.cov = fit.cov.loc[self.coef.index, self.coef.index].to_numpy()
         stride = len(exposure.count) // _SAMPLE + 1
         while np.gcd(stride, 24) > 1:  # or the sample would hold only some hours of the day
@@ -147,30 +222,63 @@ class Shifter:
         self._mean_rate = cache(self._uncached_mean_rate)
 
     def uplift(self, changes: pd.DataFrame) -> Uplift:
-        base, base_slope = self._mean_rate(0.0, 0.0, 0.0)
+        """Return γ for each scenario and year.
+
+        Parameters
+        ----------
+        changes : DataFrame
+            By scenario and year, from `plain_changes` or `projected_changes`.
+
+        Returns
+        -------
+        Uplift
+            Its `gamma` is what a `Budget` takes.
+        """
+        base, base_gradient = self._mean_rate(0.0, 0.0, 0.0)
         rates = [self._mean_rate(*row) for row in changes[list(VARIABLES)].itertuples(index=False)]
-        log_ratio = pd.Series([rate - base for rate, _ in rates], changes.index)
-        return Uplift.from_rows(
-            log_ratio, np.array([slope - base_slope for _, slope in rates]), self.cov
-        )
+        log_ratio = pd.Series([log_rate - base for log_rate, _ in rates], changes.index)
+        gradients = np.array([gradient - base_gradient for _, gradient in rates])
+        return Uplift.from_rows(log_ratio, gradients, self.cov)
 
     def warming_curve(self, degrees: Array) -> pd.DataFrame:
-        """γ for warming alone, with a 95 % band from the coefficients' errors."""
+        """Return γ for warming alone, with a 95 % band from the coefficients' errors.
+
+        Parameters
+        ----------
+        degrees : array
+            The changes in °C, each once.
+
+        Returns
+        -------
+        DataFrame
+            `uplift`, `lower` and `upper`, by degrees from the lowest.
+        """
         changes = pd.DataFrame(0.0, pd.MultiIndex.from_product([["warming"], degrees]), VARIABLES)
         uplift = self.uplift(changes.assign(temperature=degrees))
-        slopes, middle = uplift.gradient[:, 0], np.log1p(uplift.gamma["warming"])
-        margin = critical(0.95, self.df) * np.sqrt(
-            np.einsum("ni,ij,nj->n", slopes, self.cov, slopes)
-        )
-        return np.expm1(
-            pd.DataFrame({"uplift": middle, "lower": middle - margin, "upper": middle + margin})
-        )
+        log_ratio = np.log1p(uplift.gamma["warming"])
+        gradient = uplift.gradient[:, 0]
+        variance = np.einsum("ni,ij,nj->n", gradient, self.cov, gradient)
+        margin = critical(0.95, self.df) * np.sqrt(variance)
+        limits = {"uplift": log_ratio, "lower": log_ratio - margin, "upper": log_ratio + margin}
+        return np.expm1(pd.DataFrame(limits))
 
     def outside(self, changes: pd.DataFrame) -> pd.Series:
-        """For each scenario, the share of its final year that lies beyond all observed weather."""
+        """Return the share of each scenario's final year that lies beyond all observed weather.
+
+        Parameters
+        ----------
+        changes : DataFrame
+            As for `uplift`.
+
+        Returns
+        -------
+        Series
+            By scenario, the share of the exposure in which any variable leaves its observed range.
+        """
         shares = {}
-        for scenario, row in changes.groupby(level=0, sort=False).last().iterrows():
-            shifted = self._shifted(*row[list(VARIABLES)])
+        for scenario, by_year in changes.groupby(level=0, sort=False):
+            final_year = by_year.sort_index().iloc[-1]
+            shifted = self._shifted(*final_year[list(VARIABLES)])
             beyond = [
                 (shifted[n] < low) | (shifted[n] > high) for n, (low, high) in self.range.items()
             ]
@@ -180,6 +288,7 @@ class Shifter:
     def _shifted(
         self, temperature: float, humidity: float, precipitation: float
     ) -> dict[str, Array]:
+        """Return the sampled rows' weather, after a change in each variable."""
         change = {
             "temperature": lambda v: v + temperature,
             "humidity": lambda v: np.clip(v + humidity, 0, np.maximum(v, 100)),
@@ -190,13 +299,13 @@ class Shifter:
         }
 
     def _uncached_mean_rate(self, warming: float, *others: float) -> tuple[float, Array]:
-        """The logarithm of the summed rate, and its gradient in the coefficients."""
-        means, terms = self._shifted(warming, *others), self.exposure.terms
+        """Return the logarithm of the summed rate, and its gradient in the coefficients."""
+        terms = self.exposure.terms
+        means = self._shifted(warming, *others)
         if "freeze_thaw" in self.coef:
             crossings = terms.crossings(self.exposure.weather, warming)
             means["freeze_thaw"] = crossings[self.exposure.usable][self.rows]
-        x = np.array([terms.value(name, means) for name in self.coef.index]).reshape(
-            -1, len(self.weight)
-        )
+        covariates = [terms.value(name, means) for name in self.coef.index]
+        x = np.reshape(covariates, (-1, len(self.weight)))  # two axes, even with no covariates
         rate = self.weight * np.exp(self.coef.to_numpy() @ x)
         return float(np.log(rate.sum())), x @ rate / rate.sum()

@@ -1,95 +1,119 @@
 """Preventive and corrective work together, with one gamma frailty that both share.
 
+A crossing with the frailty z and the covariates x has, at age t, the hazards
+
+    preventive:  z exp(x b₁) p₁ t^(p₁ - 1)
+    corrective:  z exp(x b₂) p₂ t^(p₂ - 1) × the factor of its work so far, as `Form` gives it
+
+where z has mean 1 and variance θ.
+
 A bad crossing gets more of both kinds, which makes the first look like a cause of the second. The
-frailty takes that up, and what is left compares a crossing with itself.
+frailty takes that up, but only if it does act on both kinds alike. Where work also varies for
+reasons of its own, the model finds a benefit that is not there. So `within` judges the effect.
 """
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
-from scipy.special import gammaln, xlogy
 
 from raillcc.errors import InputError
-from raillcc.models.crossing.lcc import PIVOT_YEARS, Hazards
+from raillcc.models.crossing.checks import by_asset, require_kinds, require_known
+from raillcc.models.crossing.forms import CLEAR_GAIN, LASTING, MORE, OTHER_FORMS, STEPS, WORK, Form
+from raillcc.models.crossing.hazards import PIVOT_YEARS, JointHazards
 from raillcc.records.event_log import YEAR, Log
 from raillcc.stats.arrays import Array
+from raillcc.stats.design import structure_of
 from raillcc.stats.frailty import shared_maximum
 from raillcc.stats.likelihood import Likelihood
 
-WORK, MORE = "after work", "further work"
-FADES = (0.25, 0.5, 1, 2, 4, 8)  # years in which an effect may fall to 1/e
-_STEPS = np.array([0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 8])  # years after work at which rows are cut
-_CLEAR = 6.63  # twice the log likelihood that a richer form must gain: chi-squared's 1 % point
-_LIMITS = 3.8415  # likewise what it may lose within 95 % limits: the 5 % point
-_COUNTS = 60  # preventive activities that an average is taken over
-
-
-class Form(NamedTuple):
-    """How work acts. The latest may `fade`; or else `further` ones add, in "log" or "linear"."""
-
-    fade: float = np.inf
-    further: str = ""
-
-    def __str__(self) -> str:
-        if self.fade < np.inf:
-            return f"fades to about a third in {12 * self.fade:g} months"
-        return "changes with each further activity" if self.further else "lasts"
-
-    def terms(self, done: Array, since: Array) -> dict[str, Array]:
-        terms = {WORK: (done > 0) * np.exp(-since / self.fade)}
-        if self.further:
-            later = np.maximum(done, 1)
-            terms[MORE] = np.log(later) if self.further == "log" else later - 1
-        return terms
-
-
-LASTING = Form()
+_EFFECT = ("corrective", WORK)
+_LN_THETA = ("both", "ln_theta")
+_TRAFFIC = "ln traffic"
+_CHI_SQUARED_95 = 3.8415  # twice the log likelihood that a fit may lose within its 95 % limits
+_NUDGE = 0.01  # of a coefficient, for a derivative
 
 
 def work_rows(log: Log) -> pd.DataFrame:
-    """Rows of ages `start` and `stop`, in years, with each kind's count at the `stop`.
+    """Cut each asset's observed ages into rows, at every event and at set times after work.
 
-    `done` is the preventive work before the row, and `since` the years from the last, in steps.
-    It must not depend on where the row ends, since a fault may be what ends it.
+    The time since work is given in steps. It must not depend on where the row ends, since a fault
+    may be what ends it.
+
+    Parameters
+    ----------
+    log : Log
+        With each event's `kind`.
+
+    Returns
+    -------
+    DataFrame
+        `asset`, as a position in `log.assets`; the ages `start` and `stop`, in years; the counts
+        `preventive` and `corrective` at the `stop`; the preventive activities `done` before the
+        row; and the years `since` the last of them, or 0 if there was none.
     """
-    stride, spells = 2 * log.span + _STEPS[-1] * YEAR, log.spells
-    moment = log.codes * stride + log.events["time"].to_numpy()
-    work, faults = (np.sort(moment[log.events["kind"] == k]) for k in ("preventive", "corrective"))
-    ends = [spells.asset * stride + t for t in (spells.start, spells.end)]
-    later = work[:, None] + _STEPS * YEAR
-    later = later[later < np.r_[work[1:], np.inf][:, None]]
-    cuts = np.unique(np.concatenate([moment, later, *ends]))
+    require_kinds(log)
+    # The key asset × stride + minute lays all assets along one line, too far apart to overlap.
+    stride = 2 * log.span + STEPS[-1] * YEAR
+    events = log.codes * stride + log.events["time"].to_numpy()
+    work = np.sort(events[log.events["kind"] == "preventive"])
+    faults = np.sort(events[log.events["kind"] == "corrective"])
+
+    after_work = work[:, None] + STEPS * YEAR
+    next_work = np.r_[work[1:], np.inf]
+    after_work = after_work[after_work < next_work[:, None]]
+    entries = log.spells.asset * stride + log.spells.start
+    exits = log.spells.asset * stride + log.spells.end
+    cuts = np.unique(np.concatenate([events, after_work, entries, exits]))
+
     asset, middle = np.divmod((cuts[:-1] + cuts[1:]) / 2, stride)
-    watched = log.watched(asset.astype(int), middle, middle)
-    begin, end, asset = cuts[:-1][watched], cuts[1:][watched], asset[watched].astype(int)
-    before, born = np.searchsorted(work, begin, "right"), log.assets["installed"].to_numpy()[asset]
-    done = before - np.searchsorted(work, asset * stride)
-    step = np.searchsorted(_STEPS, ((begin + end) / 2 - np.r_[0, work][before]) / YEAR)
-    middles = np.convolve(np.r_[0, _STEPS, 1.5 * _STEPS[-1]], [0.5, 0.5], "valid")
+    is_observed = log.watched(asset.astype(int), middle, middle)
+    asset = asset[is_observed].astype(int)
+    begin = cuts[:-1][is_observed]
+    end = cuts[1:][is_observed]
+
+    work_by_begin = np.searchsorted(work, begin, "right")
+    faults_by_begin = np.searchsorted(faults, begin, "right")
+    done = work_by_begin - np.searchsorted(work, asset * stride)
+    latest_work = np.r_[0, work][work_by_begin]
+    step = np.searchsorted(STEPS, ((begin + end) / 2 - latest_work) / YEAR)
+    step_edges = np.r_[0, STEPS, 1.5 * STEPS[-1]]
+    step_middles = (step_edges[:-1] + step_edges[1:]) / 2
+
+    installed = log.assets["installed"].to_numpy()[asset]
     return pd.DataFrame(
         {
             "asset": asset,
-            "start": np.maximum(begin - asset * stride - born, 0) / YEAR,
-            "stop": (end - asset * stride - born) / YEAR,
-            "preventive": np.searchsorted(work, end, "right") - before,
-            "corrective": np.diff(np.searchsorted(faults, [begin, end], "right"), axis=0)[0],
+            "start": np.maximum(begin - asset * stride - installed, 0) / YEAR,
+            "stop": (end - asset * stride - installed) / YEAR,
+            "preventive": np.searchsorted(work, end, "right") - work_by_begin,
+            "corrective": np.searchsorted(faults, end, "right") - faults_by_begin,
             "done": done,
-            "since": np.where(done > 0, middles[step], 0),
+            "since": np.where(done > 0, step_middles[step], 0),
         }
     )
 
 
 @dataclass(frozen=True)
 class JointFit:
-    """`params` and `cov` are by kind of work and term, and end with the frailty's `ln_theta`.
+    """Both kinds of work, fitted with one frailty.
 
-    `limits` are those of ln(`effect`), and allow for doubt in how fast it fades.
+    Parameters
+    ----------
+    form : Form
+        How work acts.
+    params : Series
+        The estimates, by kind of work and term. The frailty's is ("both", "ln_theta").
+    cov : DataFrame
+        Their covariance.
+    loglik : float
+        The log likelihood at the estimates.
+    x : DataFrame
+        Each asset's covariates.
+    limits : tuple of float
+        The 95 % limits of ln(`effect`). They allow for uncertainty in how fast it fades.
     """
 
     form: Form
@@ -101,160 +125,255 @@ class JointFit:
 
     @property
     def theta(self) -> float:
-        return float(np.exp(self.params.get(("both", "ln_theta"), -np.inf)))
+        """The frailty's variance, which is 0 if the fit found none."""
+        return float(np.exp(self.params.get(_LN_THETA, -np.inf)))
 
     @property
     def effect(self) -> pd.Series:
         """The corrective hazard just after one preventive activity, against none."""
-        values = [self.params["corrective", WORK], *self.limits]
-        return pd.Series(np.exp(values), ["estimate", "lower", "upper"])
+        log_effect = [self.params[_EFFECT], *self.limits]
+        return pd.Series(np.exp(log_effect), ["estimate", "lower", "upper"])
 
-    def hazards(self, fixed: dict[str, float] | None = None) -> "JointHazards":
-        """For the fleet's mix of crossings, with any covariates `fixed`."""
-        x = self.x.assign(**{n: v for n, v in (fixed or {}).items() if n in self.x}, intercept=1.0)
-        vectors, covariances = [], []
-        for kind in ("preventive", "corrective"):
-            own = self.params[kind]
-            names, shape = own.index.intersection(x.columns), np.exp(own["ln_shape"])
-            weight, ageing = np.exp(x[names] @ own[names]), shape * np.log(PIVOT_YEARS)
-            level = {(kind, n): np.average(x[n], weights=weight) for n in names}
-            rows = [level | {(kind, "ln_shape"): ageing}, {(kind, "ln_shape"): shape}]
-            vector = [np.log(weight.mean()) + ageing, shape]
-            if kind == "corrective":
-                rows += [{key: 1.0} for key in ((kind, WORK), (kind, MORE), ("both", "ln_theta"))]
-                vector += [own[WORK], own.get(MORE, 0.0), np.log(max(self.theta, 1e-9))]
-            jacobian = np.array([[row.get(key, 0.0) for key in self.params.index] for row in rows])
-            vectors.append(np.array(vector))
-            covariances.append(jacobian @ self.cov.to_numpy() @ jacobian.T)
-        return JointHazards(vectors[0], vectors[1], covariances[0], covariances[1], form=self.form)
+    def hazards(self, fixed: dict[str, float] | None = None) -> JointHazards:
+        """Return the hazards of one crossing, averaged over the fleet's mix of covariates.
+
+        Parameters
+        ----------
+        fixed : dict, optional
+            Covariates to hold at one value, as from `setting`. A fit without traffic is the same
+            at any `ln traffic`.
+
+        Returns
+        -------
+        JointHazards
+        """
+        fixed = fixed or {}
+        require_known("fixed", fixed, [*self.x, _TRAFFIC])
+        held = {name: value for name, value in fixed.items() if name in self.x}
+        x = self.x.assign(**held, intercept=1.0)
+
+        preventive, preventive_gradients = self._level_and_shape("preventive", x)
+        corrective, corrective_gradients = self._level_and_shape("corrective", x)
+        further = ("corrective", MORE)
+        ln_theta = np.log(max(self.theta, 1e-9))
+        corrective += [self.params[_EFFECT], self.params.get(further, 0.0), ln_theta]
+        corrective_gradients += [{_EFFECT: 1.0}, {further: 1.0}, {_LN_THETA: 1.0}]
+        return JointHazards(
+            np.array(preventive),
+            np.array(corrective),
+            self._delta_method(preventive_gradients),
+            self._delta_method(corrective_gradients),
+            form=self.form,
+        )
+
+    def _level_and_shape(self, kind: str, x: pd.DataFrame) -> tuple[list[float], list[dict]]:
+        """Return one kind's ln H and shape, and the gradient of each in `params`.
+
+        ln H = ln mean(exp(x b)) + shape × ln PIVOT_YEARS
+        """
+        coef = self.params[kind]
+        names = coef.index.intersection(x.columns)
+        shape = np.exp(coef["ln_shape"])
+        relative_hazard = np.exp(x[names] @ coef[names])
+        ageing = shape * np.log(PIVOT_YEARS)
+        level = np.log(relative_hazard.mean()) + ageing
+
+        level_gradient = {(kind, n): np.average(x[n], weights=relative_hazard) for n in names}
+        level_gradient[kind, "ln_shape"] = ageing
+        shape_gradient = {(kind, "ln_shape"): shape}
+        return [level, shape], [level_gradient, shape_gradient]
+
+    def _delta_method(self, gradients: list[dict]) -> Array:
+        """Return the covariance of the quantities that have these gradients in `params`."""
+        keys = self.params.index
+        jacobian = np.array([[gradient.get(key, 0.0) for key in keys] for gradient in gradients])
+        return jacobian @ self.cov.to_numpy() @ jacobian.T
 
 
 def mean_traffic(traffic: pd.DataFrame) -> pd.DataFrame:
-    """The logarithm of each asset's mean traffic in MGT a year, as a covariate."""
+    """Return the logarithm of each asset's mean traffic in MGT a year, as a covariate.
+
+    An idle asset is given a hundredth of the median, so that it has a logarithm.
+
+    Parameters
+    ----------
+    traffic : DataFrame
+        Rows of `asset` and `traffic`, in gross tonnes a year. Each row has the same weight.
+
+    Returns
+    -------
+    DataFrame
+        `ln traffic`, by asset.
+    """
     mgt = traffic.groupby("asset", observed=True)["traffic"].mean() / 1e6
-    return np.log(mgt.clip(lower=max(mgt.median(), 1e-6) / 100)).to_frame("ln traffic")
+    floor = max(mgt.median(), 1e-6) / 100
+    return np.log(mgt.clip(lower=floor)).to_frame(_TRAFFIC)
 
 
 def setting(log: Log, x: pd.DataFrame, kind: str | None, mgt: float | None) -> dict[str, float]:
-    """The covariates to fix, for one type of crossing or one level of traffic."""
-    fixed = {"ln traffic": float(np.log(mgt))} if mgt else {}
+    """Return the covariates to fix, for one type of crossing or one level of traffic.
+
+    Parameters
+    ----------
+    log : Log
+        Whose assets have a `type`, if `kind` is given.
+    x : DataFrame
+        Each asset's covariates, with the types' dummies named `type: NAME`.
+    kind : str or None
+        The type of crossing. None keeps the fleet's mix.
+    mgt : float or None
+        The traffic in million gross tonnes a year. None, or 0, keeps each asset's own.
+
+    Returns
+    -------
+    dict
+        The value of each covariate to fix, for the `hazards` of a fit.
+    """
+    fixed = {_TRAFFIC: float(np.log(mgt))} if mgt else {}
     if kind is None:
         return fixed
-    types = [name for name in x if name.startswith("type: ")]
+    terms = structure_of(x).items()
+    types = {name: term.level for name, term in terms if term.covariate == "type" and term.level}
     if not types or kind not in set(log.assets["type"]):
         raise InputError(
             f"`asset_type` is {kind!r}, but no asset has that `type`, or `type` is not a covariate."
         )
-    return fixed | {name: float(name == f"type: {kind}") for name in types}
+    return fixed | {name: float(str(level) == kind) for name, level in types.items()}
 
 
-def fit_joint(log: Log, x: pd.DataFrame | None = None) -> JointFit:
-    """A lasting effect, unless the data clearly prefer another form. `x` has a row an asset."""
-    fitter = _Fitter(work_rows(log), log.assets[[]] if x is None else x)
-    lasting, fits = fitter.fit(LASTING), []
-    for form in [*map(Form, FADES), Form(further="log"), Form(further="linear")]:
-        with suppress(InputError):
-            fits.append(fitter.fit(form))
-    best = max([lasting, *fits], key=lambda fit: fit.loglik)
-    best = best if 2 * (best.loglik - lasting.loglik) > _CLEAR else lasting
-    alike = [fit for fit in fits if fit.form.fade < np.inf] if best.form.fade < np.inf else [best]
+def fit_joint(log: Log, x: pd.DataFrame | None = None, form: Form | None = None) -> JointFit:
+    """Fit both kinds of work with one frailty, and the effect of the first on the second.
+
+    Parameters
+    ----------
+    log : Log
+        With each event's `kind`.
+    x : DataFrame, optional
+        Each asset's covariates, indexed by its name.
+    form : Form, optional
+        How work acts. By default it lasts, unless the data clearly prefer another form.
+
+    Returns
+    -------
+    JointFit
+        Its `effect` is the factor that work puts on the corrective hazard, with 95 % limits.
+    """
+    fitter = _Fitter(work_rows(log), by_asset(log, x, "x"))
+    planned = fitter.fit(form or LASTING)
+    fits = []
+    if form is None:
+        for other in OTHER_FORMS:
+            with suppress(InputError):
+                fits.append(fitter.fit(other))
+    fits.append(planned)
+
+    likeliest = max(fits, key=lambda fit: fit.loglik)
+    is_clearly_better = 2 * (likeliest.loglik - planned.loglik) > CLEAR_GAIN
+    best = likeliest if is_clearly_better else planned
+    return replace(best, limits=_profile_limits(best, fits))
+
+
+def _profile_limits(best: JointFit, fits: list[JointFit]) -> tuple[float, float]:
+    """Return 95 % limits for ln(effect), by a profile likelihood over any rate of fading.
+
+    A fit whose deviance from the best is D admits its own estimate ± se √(3.84 - D).
+    """
+    fading = [fit for fit in fits if fit.form.fade < np.inf]
     ends = []
-    for fit in alike:  # a profile likelihood over the rate of fading
-        if (room := _LIMITS - 2 * (best.loglik - fit.loglik)) > 0:
-            key = ("corrective", WORK)
-            ends += list(
-                fit.params[key] + np.sqrt(room * fit.cov.loc[key, key]) * np.array([-1, 1])
-            )
-    return replace(best, limits=(min(ends), max(ends)))
+    for fit in fading if best.form.fade < np.inf else [best]:
+        deviance = 2 * (best.loglik - fit.loglik)
+        if deviance < _CHI_SQUARED_95:
+            margin = np.sqrt((_CHI_SQUARED_95 - deviance) * fit.cov.loc[_EFFECT, _EFFECT])
+            ends += [fit.params[_EFFECT] - margin, fit.params[_EFFECT] + margin]
+    return min(ends), max(ends)
+
+
+def fit_given(
+    log: Log,
+    x: pd.DataFrame | None = None,
+    form: Form = LASTING,
+    coef: pd.Series | None = None,
+    cov: pd.DataFrame | None = None,
+) -> JointFit:
+    """Fit both hazards, with the effect of work held at `coef`, which by default is no effect.
+
+    `coef` and its covariance `cov` are by the terms of the `form`. The level and the shape move
+    with the effect, so its error reaches them through their numerical derivatives in it.
+    """
+    fitter = _Fitter(work_rows(log), by_asset(log, x, "x"))
+    names = list(form.terms(np.zeros(1), np.zeros(1)))
+    given = np.zeros(len(names)) if coef is None else coef[names].to_numpy()
+    fit = fitter.fit(form, given)
+
+    given_params = pd.concat({"corrective": pd.Series(given, names)})
+    params = pd.concat([fit.params, given_params])
+    covariance = fit.cov.reindex(index=params.index, columns=params.index, fill_value=0.0)
+    if cov is not None:
+        identity = np.eye(len(names))
+        derivatives = []
+        for direction in identity:
+            nudged = fitter.fit(form, given + _NUDGE * direction).params
+            derivatives.append((nudged.reindex(fit.params.index) - fit.params) / _NUDGE)
+        jacobian = np.c_[np.nan_to_num(derivatives), identity].T
+        covariance += jacobian @ cov.loc[names, names].to_numpy() @ jacobian.T
+    return replace(fit, params=params, cov=covariance)
 
 
 class _Fitter:
     """Fits one form after another. They share the preventive model, and each starts the next."""
 
     def __init__(self, rows: pd.DataFrame, x: pd.DataFrame) -> None:
-        self.rows, self.x, self.table = rows, x, x.iloc[rows["asset"]].reset_index(drop=True)
-        self.preventive, self.guesses = self._model("preventive", {}), dict[int, Array]()
+        self.rows = rows
+        self.x = x
+        self.x_by_row = x.iloc[rows["asset"]].reset_index(drop=True)
+        self.preventive = self._likelihood("preventive", {})
+        self.guesses: dict[int, Array] = {}  # the latest estimates, by the number of work terms
 
-    def fit(self, form: Form) -> JointFit:
-        work = form.terms(self.rows["done"].to_numpy(), self.rows["since"].to_numpy())
-        models = {"preventive": self.preventive, "corrective": self._model("corrective", work)}
-        asset, guess = self.rows["asset"].to_numpy(), self.guesses.get(len(work))
-        y, point, lr = shared_maximum(list(models.values()), asset, guess=guess)
-        if lr:
-            self.guesses[len(work)] = y
-        return JointFit(form, *_natural(models, y, point.information), point.loglik, self.x)
+    def fit(self, form: Form, given: Array | None = None) -> JointFit:
+        """Fit one form. With its coefficients `given`, work is a known factor on each row."""
+        work_terms = form.terms(self.rows["done"].to_numpy(), self.rows["since"].to_numpy())
+        known_factor = 1.0
+        if given is not None:
+            known_factor = np.exp(given @ np.array(list(work_terms.values())))
+            work_terms = {}
+        corrective = self._likelihood("corrective", work_terms, known_factor)
+        models = {"preventive": self.preventive, "corrective": corrective}
 
-    def _model(self, kind: str, work: dict[str, Array]) -> Likelihood:
-        start, stop, count = (self.rows[name].to_numpy(float) for name in ("start", "stop", kind))
-        names = [name for name in self.x if self.table[name][count > 0].nunique() > 1]
-        table = self.table.assign(**work)
-        return Likelihood(start, stop, count, count * np.log(stop), table, [*names, *work])
+        asset = self.rows["asset"].to_numpy()
+        guess = self.guesses.get(len(work_terms))
+        estimates, maximum, frailty_gain = shared_maximum(list(models.values()), asset, guess=guess)
+        if frailty_gain:
+            self.guesses[len(work_terms)] = estimates
+        params, cov = _in_natural_units(models, estimates, maximum.information)
+        return JointFit(form, params, cov, maximum.loglik, self.x)
+
+    def _likelihood(
+        self, kind: str, work_terms: dict[str, Array], factor: Array | float = 1.0
+    ) -> Likelihood:
+        """Return one kind's Weibull likelihood, in the covariates that vary among its events."""
+        start = self.rows["start"].to_numpy(float)
+        stop = self.rows["stop"].to_numpy(float)
+        count = self.rows[kind].to_numpy(float)
+        varied = [name for name in self.x if self.x_by_row[name][count > 0].nunique() > 1]
+        table = self.x_by_row.assign(**work_terms)
+        log_times = count * np.log(stop)
+        return Likelihood(start, stop, count, log_times, table, [*varied, *work_terms], factor)
 
 
-def _natural(
-    models: dict[str, Likelihood], y: Array, information: Array
+def _in_natural_units(
+    models: dict[str, Likelihood], estimates: Array, information: Array
 ) -> tuple[pd.Series, pd.DataFrame]:
-    parts = np.split(y, np.cumsum([len(model.names) + 1 for model in models.values()]))
-    turned = {k: model.turn(own) for (k, model), own in zip(models.items(), parts, strict=False)}
-    params = pd.concat(
-        {kind: own for kind, (own, _) in turned.items()}
-        | {"both": pd.Series(parts[-1], ["ln_theta"][: len(parts[-1])])}
-    )
-    jacobian = block_diag(*(own for _, own in turned.values()), np.eye(len(parts[-1])))
+    """Turn the optimiser's standardised estimates into named coefficients and their covariance."""
+    sizes = [len(model.names) + 1 for model in models.values()]
+    *by_model, ln_theta = np.split(estimates, np.cumsum(sizes))
+    parts = {}
+    jacobians = []
+    for (kind, model), standardised in zip(models.items(), by_model, strict=True):
+        parts[kind], jacobian = model.turn(standardised)
+        jacobians.append(jacobian)
+    parts["both"] = pd.Series(ln_theta, ["ln_theta"] if len(ln_theta) else [])
+    params = pd.concat(parts)
+
+    jacobian = block_diag(*jacobians, np.eye(len(ln_theta)))
     cov = jacobian @ np.linalg.inv(information) @ jacobian.T
     return params, pd.DataFrame(cov, params.index, params.index)
-
-
-@dataclass(frozen=True)
-class JointHazards(Hazards):
-    """`corrective` is (ln H with no work, shape, the two effects, ln theta).
-
-    A factor on preventive work here acts on the same crossings. Faults fall mostly on the frail
-    ones, which also get the most work, so the averages weigh each crossing by its frailty.
-    """
-
-    form: Form = LASTING
-
-    def activities(
-        self, years: int, factor: ArrayLike = 1.0, history: Array | None = None
-    ) -> Array:
-        history = np.zeros((2, 0)) if history is None else history[:, :years]
-        known, edges = history.shape[1], np.arange(years + 1.0)
-        scale, ages = np.asarray(factor, float)[..., None], edges[1:] - 0.5
-
-        def planned(age: Array) -> Array:
-            return scale * self.cumulative("preventive", np.maximum(age, known))
-
-        done, total = history[0].sum(), np.zeros(1)
-        if self.form.fade < np.inf:
-            none_since = np.ones(1)
-            steps = self.form.fade * np.r_[0, np.geomspace(0.03, 6, 24)]
-            for low, high in pairwise(steps):
-                longer = self._chance(0, planned(ages) - planned(ages - high))
-                total = total + (none_since - longer) * self._factor(1, (low + high) / 2)
-                none_since = longer
-            last = np.flatnonzero(history[0]).max(initial=0) + 0.5
-            total = total + none_since * self._factor(done, np.maximum(ages - last, 0))
-        else:
-            expected = planned(np.minimum(ages, self.held_after)) - planned(edges[:1])
-            left = np.ones(1)
-            for count in range(_COUNTS if self.form.further else 1):
-                chance = self._chance(count, expected)
-                total, left = total + chance * self._factor(done + count, 0), left - chance
-            total = total + left * self._factor(done + count + 1, 0)
-        corrective = total * np.diff(self.cumulative("corrective", edges))
-        both = np.array(np.broadcast_arrays(np.diff(planned(edges)), corrective))
-        both[0, ..., :known], both[1, ..., :known] = history
-        return both
-
-    def _factor(self, done: float, since: ArrayLike) -> Array:
-        terms = self.form.terms(np.asarray(done), np.asarray(since))
-        work, more = self.corrective[..., 2:3], self.corrective[..., 3:4]
-        return np.exp(np.minimum(work * terms[WORK] + more * terms.get(MORE, 0), 5))
-
-    def _chance(self, count: int, expected: Array) -> Array:
-        """Of this count, where it is negative binomial for a crossing drawn by its frailty."""
-        theta = np.exp(self.corrective[..., 4:5])
-        ways = np.log1p(theta * np.arange(1, count + 1)).sum(axis=-1, keepdims=True)
-        power = (1 / theta + 1 + count) * np.log1p(theta * expected)
-        return np.exp(ways - gammaln(count + 1) + xlogy(count, expected) - power)

@@ -1,262 +1,256 @@
-"""What a day does to every asset: its weekday, weather and season, and the network's bad spells."""
+"""What a day does to every asset: its weekday, weather and season, and the network's bad spells.
 
-from dataclasses import dataclass
-from typing import Self
+A station's failures on a day are taken to be Poisson, with mean
+
+    expected × weekday × exp(Σ b × weather term) × exp(c × network term) × month
+
+`expected` comes from the lasting factors, and the network term is `Counts.network`. The weekdays
+are fitted first, then the slopes b and c together, and then the months, each on top of those
+before it.
+"""
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
-from raillcc.models.climate.exposure import Terms, station_codes
-from raillcc.models.nowcast.lasting import MONTH, Lasting
-from raillcc.records.event_log import DAY, Log, minutes_between
-from raillcc.records.weather_grid import Weather
+from raillcc.models.nowcast.counts import Counts
+from raillcc.records.event_log import DAY, MONTH
 from raillcc.stats.arrays import Array
+from raillcc.stats.gamma import posterior
 from raillcc.stats.newton import Point, maximise
 
 NETWORK = "the network's recent failures"
-_MEMORY = DAY / np.log(2)  # the network's failures count half as much after a day
-_PRIOR = 1.0  # failures added to those seen and expected, so that a quiet day's ratio is not 0
 _RIDGE = 10.0  # a term's standard deviation is taken to move the rate by about a third
-_MOST_KEPT = 0.98  # of a day's departure on the next, so that every departure fades in the end
+_MOST_PERSISTENCE = 0.98  # so that every departure from the usual fades in the end
 _MOST_UNUSUAL = 25  # five standard deviations, squared
-_BLOCKS = 40  # stretches of the past, in each of which the fleet's rate is taken as level
-
-
-def midnight(log: Log) -> float:
-    """The minute, 0 or just before it, at which the log's first day began."""
-    if log.clock.start is None:
-        return 0.0
-    first = log.clock.shown([0])[0]
-    return (first.normalize() - first).total_seconds() / 60
-
-
-@dataclass(frozen=True)
-class Daily:
-    """The weather's terms, by station and day. A day's are `known` from the given minute on."""
-
-    station: Array  # each asset's
-    terms: dict[str, Array]
-    known: Array
-
-    @classmethod
-    def of(cls, log: Log, weather: Weather, terms: Terms) -> Self:
-        day = ((weather.edges[:-1] + weather.edges[1:]) / 2 - midnight(log)) // DAY
-        days = range(int(day.max()) + 1)
-        means = {
-            name: pd.DataFrame(values.T).groupby(day).mean().reindex(days).to_numpy().T
-            for name, values in weather.values.items()
-        }
-        names = [*(["cold", "heat"] if "temperature" in means else []), *means]
-        values = {name: terms.value(name, means) for name in names if name != "temperature"}
-        ends = pd.Series(weather.edges[1:]).groupby(day).max().reindex(days).ffill().fillna(0)
-        return cls(station_codes(log, weather), values, ends.to_numpy())
-
-
-class Counts:
-    """The failures seen and expected at each station, on each whole day before a fit's `now`."""
-
-    def __init__(self, lasting: Lasting, weather: Daily | None) -> None:
-        log, now = lasting.log, lasting.now
-        self.log, self.zero, self.weather = log, midnight(log), weather
-        self.station = weather.station if weather else np.zeros(len(log.assets), int)
-        self.times = log.events["time"].to_numpy()
-        days, stations = max(1, int((now - self.zero) // DAY)), self.station.max() + 1
-        edges = np.clip(self.zero + DAY * np.arange(days + 1), 0, now)
-        past = self.times <= edges[-1]
-        self.day = np.minimum((self.times[past] - self.zero) // DAY, days - 1).astype(int)
-        self.seen = np.zeros((stations, days))
-        np.add.at(self.seen, (self.station[log.codes[past]], self.day), 1)
-
-        known = log.assets.index.get_indexer(lasting.fleet.names)
-        knots = np.unique(np.linspace(0, days, _BLOCKS + 1).astype(int))
-        so_far, theta = lasting.so_far(known, edges[knots, None]), lasting.fit.theta
-        frailty = (1 + theta * lasting.fleet.counts) / (1 + theta * so_far[-1])
-        by_block, block = (
-            np.diff(so_far, axis=0) * frailty,
-            np.searchsorted(knots, range(days), "right") - 1,
-        )
-        asset, opened, closed = log.spells
-        self.expected = np.zeros((stations, days))
-        for station, row in enumerate(self.expected):
-            here = np.isin(asset, known) & (self.station[asset] == station)
-            minutes = np.maximum(minutes_between(opened[here], closed[here], edges), 0)
-            total = by_block[:, self.station[known] == station].sum(axis=1)
-            row += minutes * (total / np.maximum(np.bincount(block, minutes), 1e-6))[block]
-        self.expected *= max(self.seen.sum(), 1) / self.expected.sum()
-
-    def network(self, day: Array, until: Array) -> Array:
-        """ln(the fleet's recent failures over those expected), at the minutes `until`.
-
-        `day` is the day whose rate is expected, or the last one that was fitted.
-        """
-        times = self.times[self.times <= until.max()]
-        starts = self.zero + DAY * np.arange(int((until.max() - self.zero) // DAY) + 2)
-        whole = np.searchsorted(starts, times) - 1
-        weights = np.exp((times - starts[whole + 1]) / _MEMORY)
-        at_start = lfilter([0, 1], [1, -0.5], np.bincount(whole.clip(0), weights, len(starts)))
-        today, running = ((until - self.zero) // DAY).astype(int), np.r_[0, np.cumsum(weights)]
-        since = np.diff(running[np.searchsorted(times, [starts[today], until], "right")], axis=0)[0]
-        recent = (at_start[today] + 2 * since) * np.exp((starts[today] - until) / _MEMORY)
-        usual = self.expected.sum(axis=0)[np.minimum(day, self.seen.shape[1] - 1)] * _MEMORY / DAY
-        return np.log((_PRIOR + recent) / (_PRIOR + usual))
 
 
 class Days:
-    """The factors that are switched on, each fitted on top of those before it.
+    """The day's factors that are switched on, fitted to the past days' `counts`.
 
-    `coef` has the weather's and the network's effects on ln(rate). `fitted` is the past days' whole
-    factor, by station, and averages 1.
+    Attributes
+    ----------
+    week : array
+        The factor for each of the seven weekdays, beginning with that of the log's first day.
+    coef : Series
+        The slopes of ln(rate) on each weather term, and on `NETWORK`.
+    months : array
+        The factor for each twelfth of the year, beginning where the log does.
+    fitted : array
+        The past days' whole factor, as stations × days. It averages 1.
     """
 
     def __init__(
         self, counts: Counts, weekday: bool, weather: bool, network: bool, season: bool
     ) -> None:
-        self.counts, day = counts, np.arange(counts.seen.shape[1])
-        self.week = self._shrunk(day % 7, 7, 1.0) if weekday else np.ones(7)
-        self.fitted = self.week[day % 7] + np.zeros_like(counts.seen)
-        terms = {}
-        if weather and counts.weather:
-            terms = {n: self._filled(values) for n, values in counts.weather.terms.items()}
+        self.counts = counts
+        shape = counts.observed.shape
+        day = np.arange(shape[1])
+        month = _month(day)
+
+        self.week = self._group_factors(day % 7, 7, 1.0) if weekday else np.ones(7)
+        by_weekday = np.broadcast_to(self.week[day % 7], shape)
+
+        terms = self._past_weather() if weather else {}
         if network:
-            terms[NETWORK] = counts.network(day, counts.zero + DAY * day) + 0 * self.fitted
-        self.coef = _poisson(counts.seen, counts.expected * self.fitted, terms)
-        effects = {name: b * terms[name] for name, b in self.coef.items() if name != NETWORK}
-        by_weather = np.exp(sum(effects.values(), 0 * self.fitted))
-        # Each term's mean effect in each month, and the share of a departure left a day later.
-        self._normal = {name: _by_month(effect) for name, effect in effects.items()}
-        self._kept = {
-            n: _persistence(e - self._normal[n][:, _month(day)]) for n, e in effects.items()
-        }
-        by_network = np.exp(self.coef.get(NETWORK, 0) * terms.get(NETWORK, 0 * self.fitted))
-        self._kept[NETWORK] = _persistence(by_network)
-        self.usual = _by_month(by_weather)
-        self.fitted *= by_weather * by_network
-        self.months = self._shrunk(_month(day), 12, self.fitted) if season else np.ones(12)
-        self.fitted *= self.months[_month(day)]
-        self._mean = np.average(self.fitted, weights=counts.expected)
-        self.fitted /= self._mean
-        # Weather and bad spells come together, so the product of their means falls short.
-        calm = self.week[day % 7] * (self.usual * self.months)[:, _month(day)]
-        self._calm_mean = np.average(calm, weights=counts.expected)
-        self._calm = calm / self._calm_mean
+            terms[NETWORK] = np.broadcast_to(counts.network(day, counts.zero + DAY * day), shape)
+        self.coef = _poisson_slopes(counts.observed, counts.expected * by_weekday, terms)
+        effects = {name: slope * terms[name] for name, slope in self.coef.items()}  # on ln(rate)
+        by_network = np.exp(effects.pop(NETWORK, np.zeros(shape)))
+        by_weather = np.exp(sum(effects.values(), np.zeros(shape)))
+
+        before_season = by_weekday * (by_weather * by_network)
+        self.months = self._group_factors(month, 12, before_season) if season else np.ones(12)
+        whole = before_season * self.months[month]
+        self._whole_mean = np.average(whole, weights=counts.expected)
+        self.fitted = whole / self._whole_mean
+
+        # A forecast needs what is normal for each month, and how fast a departure from it fades.
+        self._normal_effects = {name: _by_month(effect) for name, effect in effects.items()}
+        self._normal_weather = _by_month(by_weather)
+        self._persistence = {NETWORK: _autocorrelation(by_network)}
+        for name, effect in effects.items():
+            departure = effect - self._normal_effects[name][:, month]
+            self._persistence[name] = _autocorrelation(departure)
+
+        # This is what the calendar alone foretells. It needs a mean of its own: bad weather and bad
+        # spells come together, so the product of their means falls short of the whole factor's.
+        calendar = by_weekday * (self._normal_weather * self.months)[:, month]
+        self._calendar_mean = np.average(calendar, weights=counts.expected)
+        self._calendar = calendar / self._calendar_mean
 
     def ahead(self, now: Array, minutes: float, foresight: bool) -> Array:
-        """The mean factor over each window, by origin and station.
+        """Return the mean factor over the `minutes` after each origin, as origins × stations.
 
-        What is known at the origin fades, as fast as it did in the past, to what the season brings.
-        With `foresight`, any later weather is taken as a forecast.
+        `now` is a column of origins. What is known at an origin fades, as fast as it did in the
+        past, to what the season brings. With `foresight`, any later weather is taken as a forecast.
         """
-        zero, today = self.counts.zero, ((now - self.counts.zero) // DAY).astype(int)
+        zero = self.counts.zero
+        today = ((now - zero) // DAY).astype(int)
         lag = np.arange(int(minutes // DAY) + 2)
-        day = today + lag
-        share = np.diff(np.clip(zero + DAY * np.c_[day, day[:, -1] + 1], now, now + minutes))
-        factor = share / minutes * self.week[day % 7] * self.months[_month(day)]
+        day = today + lag  # origins × the days that a window can touch
+        midnights = zero + DAY * np.c_[day, day[:, -1] + 1]
+        share_of_window = np.diff(np.clip(midnights, now, now + minutes)) / minutes
+
+        factor = share_of_window * self.week[day % 7] * self.months[_month(day)]
         if NETWORK in self.coef:
-            spell = np.exp(self.coef[NETWORK] * self.counts.network(today, now))
-            together = self._calm_mean / self._mean
-            factor = factor * (1 + self._kept[NETWORK] ** lag * (spell * together - 1))
-        weather = self._weather(now, day, foresight)
-        return (weather * factor).sum(axis=-1).T / self._calm_mean
+            at_origin = np.exp(self.coef[NETWORK] * self.counts.network(today, now))
+            departure = at_origin * (self._calendar_mean / self._whole_mean) - 1
+            factor = factor * (1 + self._persistence[NETWORK] ** lag * departure)
+        by_weather = self._weather_ahead(now, day, foresight)
+        return (by_weather * factor).sum(axis=-1).T / self._calendar_mean
 
-    def scatter(self, minutes: float) -> float:
-        """The squared CV of what a window does to the whole fleet, beyond the calendar's doing."""
-        seen, expected = self.counts.seen.sum(0), (self.counts.expected * self._calm).sum(0)
-        longest = max(1, len(seen) // 8)  # a fit follows any longer swing, and so hides it
-        days = int(np.clip(round(minutes / DAY), 1, longest))
-        seen, expected = (np.convolve(v, np.ones(days), "valid") for v in (seen, expected))
-        return max(0.0, float(((seen - expected) ** 2 - seen).sum() / (expected**2).sum()))
+    def window_dispersion(self, minutes: float) -> float:
+        """Return the squared CV of the fleet's rate in a window, beyond the calendar's doing."""
+        observed = self.counts.observed.sum(axis=0)
+        expected = (self.counts.expected * self._calendar).sum(axis=0)
+        longest = max(1, len(observed) // 8)  # a fit follows any longer swing, and so hides it
+        window = np.ones(int(np.clip(round(minutes / DAY), 1, longest)))
+        observed_in_windows = np.convolve(observed, window, "valid")
+        expected_in_windows = np.convolve(expected, window, "valid")
+        return _overdispersion(observed_in_windows, expected_in_windows)
 
-    def doubt(self, factor: Array, minutes: float) -> float:
-        """Roughly, the variance of ln(a window's `factor`), as an estimate.
+    def estimation_variance(self, factor: Array, minutes: float) -> float:
+        """Return the rough variance of ln(a window's `factor`), as an estimate.
 
         One part is the fit's error, which grows as the window is less usual. The other is what we
         cannot know of a bad spell that is under way.
         """
-        seen, expected = self.counts.seen.sum(0), (self.counts.expected * self.fitted).sum(0)
-        unexplained = max(0, ((seen - expected) ** 2 - seen).sum() / (expected**2).sum())
-        unusual = np.mean(np.log(factor) ** 2) / (np.log(self.fitted).var() + 1e-9)
-        error = (1 / max(seen.sum(), 1) + unexplained / len(seen)) * (
-            1 + min(unusual, _MOST_UNUSUAL)
-        )
-        lasting = np.mean(self._kept[NETWORK] ** np.arange(1, minutes / DAY + 1))
-        return float(error + unexplained * lasting**2)
+        observed = self.counts.observed.sum(axis=0)
+        expected = (self.counts.expected * self.fitted).sum(axis=0)
+        unexplained = _overdispersion(observed, expected)
 
-    def _weather(self, now: Array, day: Array, foresight: bool) -> Array:
-        """The weather's factor by station, origin and day."""
-        usual = self.usual[:, _month(day)]
-        if not self._normal or not (daily := self.counts.weather):
-            return usual
-        latest = np.searchsorted(daily.known, now + np.where(foresight, np.inf, 0), "right") - 1
-        stations, shift, unknown = np.arange(len(usual))[:, None, None], 0 * usual, 0 * usual
-        for name, normal in self._normal.items():
-            values = daily.terms[name][: len(usual)]
-            # For each day, the last one up to it that has this term.
-            had = np.maximum.accumulate(
-                np.where(np.isnan(values), 0, range(values.shape[1])), axis=1
-            )
-            source = had[:, np.minimum(day, latest).clip(0)]
-            apart = self.coef[name] * values[stations, source] - normal[stations, _month(source)]
-            left = np.where(np.isnan(apart) | (latest < 0), 0, self._kept[name] ** (day - source))
-            shift += normal[:, _month(day)] + left * np.nan_to_num(apart)
-            unknown += (1 - left**2) / len(self._normal)
+        variance_of_mean = 1 / max(observed.sum(), 1) + unexplained / len(observed)
+        leverage = np.mean(np.log(factor) ** 2) / (np.log(self.fitted).var() + 1e-9)
+        from_fit = variance_of_mean * (1 + min(leverage, _MOST_UNUSUAL))
+
+        lags = np.arange(1, minutes / DAY + 1)
+        mean_persistence = np.mean(self._persistence[NETWORK] ** lags)
+        from_spell = unexplained * mean_persistence**2
+        return float(from_fit + from_spell)
+
+    def _weather_ahead(self, now: Array, day: Array, foresight: bool) -> Array:
+        """Return the weather's factor, as stations × origins × days.
+
+        A term whose last known value is k days old, and whose persistence is ρ, has the effect
+
+            the month's normal effect + ρ^k × that value's departure from its own month's
+        """
+        month = _month(day)
+        normal_factor = self._normal_weather[:, month]
+        daily = self.counts.weather
+        if not self._normal_effects or not daily:
+            return normal_factor
+        known_until = now + (np.inf if foresight else 0)
+        last_known_day = np.searchsorted(daily.known, known_until, "right") - 1
+        latest_usable_day = np.minimum(day, last_known_day).clip(0)
+        n_stations = len(normal_factor)
+        station = np.arange(n_stations)[:, None, None]
+
+        ln_factor = np.zeros_like(normal_factor)
+        share_unknown = np.zeros_like(normal_factor)
+        for name, normal_effect in self._normal_effects.items():
+            values = daily.terms[name][:n_stations]
+            source_day = _last_day_with_a_value(values)[:, latest_usable_day]
+            effect = self.coef[name] * values[station, source_day]
+            departure = effect - normal_effect[station, _month(source_day)]
+            is_missing = np.isnan(departure) | (last_known_day < 0)
+            share_left = np.where(is_missing, 0, self._persistence[name] ** (day - source_day))
+            ln_factor += normal_effect[:, month] + share_left * np.nan_to_num(departure)
+            share_unknown += (1 - share_left**2) / len(self._normal_effects)
+
         # Weather that is not known varies, which raises the mean of its factor to the season's.
-        typical = np.exp(sum(self._normal.values()))[:, _month(day)]
-        return np.exp(shift) * (usual / typical) ** unknown
+        at_normal_effects = np.exp(sum(self._normal_effects.values()))[:, month]
+        return np.exp(ln_factor) * (normal_factor / at_normal_effects) ** share_unknown
 
-    def _filled(self, values: Array) -> Array:
-        """A term on the past days, with its month's mean where it is missing or not yet known."""
-        assert self.counts.weather
-        stations, days = self.fitted.shape
-        past = np.full((stations, days), np.nan)
-        known = np.searchsorted(self.counts.weather.known, self.counts.zero + DAY * days, "right")
-        past[:, : min(days, known)] = values[:stations, : min(days, known)]
-        return np.where(np.isnan(past), _by_month(past)[:, _month(np.arange(days))], past)
+    def _past_weather(self) -> dict[str, Array]:
+        """Return each term on the past days, with its month's mean where it was not known."""
+        daily = self.counts.weather
+        if not daily:
+            return {}
+        n_stations, n_days = self.counts.observed.shape
+        last_midnight = self.counts.zero + DAY * n_days
+        n_known = min(n_days, int(np.searchsorted(daily.known, last_midnight, "right")))
+        month = _month(np.arange(n_days))
+        terms = {}
+        for name, values in daily.terms.items():
+            past = np.full((n_stations, n_days), np.nan)
+            past[:, :n_known] = values[:n_stations, :n_known]
+            terms[name] = np.where(np.isnan(past), _by_month(past)[:, month], past)
+        return terms
 
-    def _shrunk(self, group: Array, groups: int, fitted: Array | float) -> Array:
-        """Each group of days' failures over those expected, drawn towards 1 as a frailty is."""
-        seen = np.bincount(group, self.counts.seen.sum(axis=0), groups)
-        expected = np.bincount(group, (self.counts.expected * fitted).sum(axis=0), groups)
-        expected *= max(seen.sum(), 1) / expected.sum()
-        variance = max(0, ((seen - expected) ** 2 - seen).sum() / (expected**2).sum())
-        return (1 + variance * seen) / (1 + variance * expected)
+    def _group_factors(self, group: Array, n_groups: int, earlier: Array | float) -> Array:
+        """Return each group of days' failures over those expected, drawn to 1 as a frailty is.
+
+        `group` is each day's, and `earlier` is the product of the factors already fitted.
+        """
+        observed = np.bincount(group, self.counts.observed.sum(axis=0), n_groups)
+        expected = np.bincount(group, (self.counts.expected * earlier).sum(axis=0), n_groups)
+        expected *= max(observed.sum(), 1) / expected.sum()
+        return posterior(_overdispersion(observed, expected), observed, expected).mean
 
 
 def _month(day: Array) -> Array:
-    """Twelfths of a year since the log began."""
+    """Return each day's twelfth of the year, counted from where the log began."""
     return (day * DAY // MONTH).astype(int) % 12
 
 
 def _by_month(values: Array) -> Array:
-    """Each station's mean in each month, or over all months in one that has none."""
-    table = pd.DataFrame(values.T)
-    means = table.groupby(_month(table.index.to_numpy())).mean().reindex(range(12))
-    return means.fillna(table.mean()).fillna(table.mean().mean()).fillna(0).to_numpy().T
+    """Return each station's mean in each month, from values that are stations × days.
+
+    A month with no value gets the station's mean, and a station with none gets the others'.
+    """
+    by_day = pd.DataFrame(values.T)
+    station_means = by_day.mean()
+    means = by_day.groupby(_month(by_day.index.to_numpy())).mean().reindex(range(12))
+    return means.fillna(station_means).fillna(station_means.mean()).fillna(0).to_numpy().T
 
 
-def _persistence(series: Array) -> float:
-    """The share of a day's departure from the mean that is left on the next."""
-    apart = series - series.mean()
-    return float(
-        np.clip((apart[:, 1:] * apart[:, :-1]).sum() / ((apart**2).sum() + 1e-12), 0, _MOST_KEPT)
-    )
+def _last_day_with_a_value(values: Array) -> Array:
+    """Return, for each station and day, the last day up to it that has a value; 0 if none has."""
+    day = np.arange(values.shape[1])
+    return np.maximum.accumulate(np.where(np.isnan(values), 0, day), axis=1)
 
 
-def _poisson(seen: Array, expected: Array, terms: dict[str, Array]) -> pd.Series:
-    """A Poisson regression's slopes, with a light penalty."""
-    rows = expected > 0
-    names = [name for name, values in terms.items() if np.ptp(values[rows]) > 1e-9]
+def _overdispersion(observed: Array, expected: Array) -> float:
+    """Estimate the variance of a factor on Poisson means: Σ((n - E)² - n) / Σ E², at least 0."""
+    excess = (observed - expected) ** 2 - observed
+    return max(0.0, float(excess.sum() / (expected**2).sum()))
+
+
+def _autocorrelation(series: Array) -> float:
+    """Return the share of a day's departure from the mean that is left on the next."""
+    departure = series - series.mean()
+    with_next_day = (departure[:, 1:] * departure[:, :-1]).sum()
+    with_itself = (departure**2).sum() + 1e-12
+    return float(np.clip(with_next_day / with_itself, 0, _MOST_PERSISTENCE))
+
+
+def _poisson_slopes(observed: Array, expected: Array, terms: dict[str, Array]) -> pd.Series:
+    """Regress the counts on the terms that vary, with a light ridge penalty on the slopes.
+
+    ln(mean count) = ln(expected) + a + Σ b × term
+    """
+    is_exposed = expected > 0
+    names = [name for name, values in terms.items() if np.ptp(values[is_exposed]) > 1e-9]
     if not names:
         return pd.Series(dtype=float)
-    x, y, offset = np.array([terms[name][rows] for name in names]), seen[rows], expected[rows]
-    spread = x.std(axis=1)
-    z = np.vstack([np.ones(len(y)), (x - x.mean(axis=1)[:, None]) / spread[:, None]])
+    counts = observed[is_exposed]
+    offset = expected[is_exposed]
+
+    # The terms are standardised, so that one penalty suits them all.
+    x = np.array([terms[name][is_exposed] for name in names])
+    sd = x.std(axis=1)
+    standardised = (x - x.mean(axis=1)[:, None]) / sd[:, None]
+    design = np.vstack([np.ones(len(counts)), standardised])
     ridge = np.r_[1e-6, np.full(len(names), _RIDGE)]
 
-    def evaluate(b: Array) -> Point:
-        mean = offset * np.exp(b @ z)
-        loglik = y @ (b @ z) - mean.sum() - ridge @ b**2 / 2
-        return Point(loglik, z @ (y - mean) - ridge * b, (z * mean) @ z.T + np.diag(ridge))
+    def evaluate(coef: Array) -> Point:
+        linear = coef @ design
+        mean = offset * np.exp(linear)
+        loglik = counts @ linear - mean.sum() - ridge @ coef**2 / 2
+        score = design @ (counts - mean) - ridge * coef
+        information = (design * mean) @ design.T + np.diag(ridge)
+        return Point(loglik, score, information)
 
-    b = maximise(evaluate, np.zeros(len(z)), ["intercept", *names])[0]
-    return pd.Series(b[1:] / spread, names)
+    coef, _ = maximise(evaluate, np.zeros(len(design)), ["intercept", *names])
+    return pd.Series(coef[1:] / sd, names)

@@ -1,26 +1,72 @@
-"""One forecast for each asset: age × covariates × frailty × the day's conditions × bursts."""
+"""One forecast for each asset: age × covariates × frailty × the day's conditions × bursts.
+
+An asset with n failures, where an average one like it would have had M, has the hazard
+
+    h = ΔM × (1 + θ n) / (1 + θ M) × conditions × bursts
+
+ΔM is what that average asset expects within the horizon, and θ is the frailty's variance. In the
+tables, `spread` is a squared coefficient of variation (CV): a variance over a squared mean.
+"""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
+from raillcc.errors import InputError
 from raillcc.formatting import join
+from raillcc.models.covariates import terms_by_asset
 from raillcc.models.nowcast.bursts import Bursts
-from raillcc.models.nowcast.days import NETWORK, Counts, Daily, Days
-from raillcc.models.nowcast.lasting import MONTH, Lasting, Record
-from raillcc.records.event_log import DAY, Log
+from raillcc.models.nowcast.counts import Counts
+from raillcc.models.nowcast.daily import Daily
+from raillcc.models.nowcast.days import NETWORK, Days
+from raillcc.models.nowcast.lasting import Lasting, Record
+from raillcc.models.support import require_horizon
+from raillcc.records.event_log import DAY, MONTH, Log
 from raillcc.stats.arrays import Array
+from raillcc.stats.design import structure_of
+from raillcc.stats.gamma import Posterior, posterior
+from raillcc.stats.histories import Histories
+from raillcc.uncertainty import LIMITS
 
 _NONE = 1e-12  # a variance that stands for zero, where a formula divides by it
+AS_COVARIATE = " (covariate)"  # after a covariate's name, if one of our factors has it too
 
 
 @dataclass(frozen=True)
 class Variant:
-    """Which factors are on. With a half-life, old evidence of an asset's frailty fades."""
+    """A choice of the factors that a forecast uses.
+
+    Parameters
+    ----------
+    half_life_months : float
+        Evidence of an asset's frailty counts half as much after this long. By default it never
+        fades.
+    season : bool
+        A factor for each twelfth of the year.
+    covariates : bool
+        The terms in `x`.
+    weekday : bool
+        A factor for each day of the week.
+    weather : bool
+        The terms of a `Daily`.
+    bursts : bool
+        A factor for the time since the asset's own last failure.
+    network : bool
+        A factor for the whole fleet's failures in the last few days.
+    age : bool
+        A power law in age. Without it, an asset's rate is level.
+    frailty : bool
+        Each asset's own record. Without it, assets of one age and kind have one rate.
+
+    Examples
+    --------
+    >>> str(Variant(half_life_months=24, season=True))
+    'frailty with 24-month half-life and season'
+    """
 
     half_life_months: float = np.inf
     season: bool = False
@@ -32,8 +78,16 @@ class Variant:
     age: bool = True
     frailty: bool = True
 
+    def __post_init__(self) -> None:
+        if isinstance(self.half_life_months, bool) or not self.half_life_months > 0:
+            raise InputError(
+                "`half_life_months` must be a number above 0, or infinite for no fading, not "
+                f"{self.half_life_months}."
+            )
+
     @property
     def has_days(self) -> bool:
+        """Whether any of the day's conditions is switched on."""
         return self.weekday or self.weather or self.network or self.season
 
     def __str__(self) -> str:
@@ -47,11 +101,10 @@ class Variant:
 
 OPTIONAL = ("covariates", "weekday", "weather", "bursts", "network", "season")
 PLAIN = Variant()
-VARIANTS = [Variant(months, season) for season in (False, True) for months in (np.inf, 24, 12, 6)]
 
 
 class Factors(NamedTuple):
-    """By origin and asset. `spread` is the squared coefficient of variation of `frailty`."""
+    """The factors of the hazard, as origins × assets. `spread` is the squared CV of `frailty`."""
 
     ahead: Array
     frailty: Array
@@ -61,18 +114,48 @@ class Factors(NamedTuple):
 
     @property
     def hazard(self) -> Array:
+        """The product h of the factors."""
         return self.ahead * self.frailty * self.conditions * self.bursts
 
     @property
     def probability(self) -> Array:
-        """1 - ((k + M) / (k + M + ΔM))^(k + n), where k is 1 / theta."""
+        """The chance of at least one failure: 1 - (1 + spread × h)^(-1 / spread).
+
+        With the frailty alone that is 1 - ((k + M) / (k + M + ΔM))^(k + n), where k is 1 / θ.
+        """
         return -np.expm1(-np.log1p(self.hazard * self.spread) / self.spread)
 
 
 class Forecaster:
-    """The model fitted to what the log held at minute `now`, and to nothing later.
+    """The model fitted to what the log held at one minute, and to nothing later.
 
-    `x` has each asset's covariates. With no `now`, any `weather` after the log is a forecast.
+    Parameters
+    ----------
+    log : Log
+    now : float, optional
+        That minute. By default it is the log's end, and any `weather` after it is a forecast.
+    x : DataFrame, optional
+        Each asset's covariates, indexed by its name, as from `inputs.build_terms`.
+    weather : Daily, optional
+    record : Record, optional
+        Another forecaster's `record` of the same log, which saves building it again.
+
+    Attributes
+    ----------
+    fit : FrailtyFit
+        The fit of age and frailty, with no covariates.
+    in_service : array of bool
+        For each asset of `fleet`, whether it is still observed.
+
+    Examples
+    --------
+    >>> from raillcc.synthetic.switches import switch_log
+    >>> table = Forecaster(switch_log(seed=1)).table(minutes=12_000)
+    >>> table[["probability", "failures_so_far"]].head(2).round(3)
+           probability  failures_so_far
+    asset
+    S17          0.131               29
+    S41          0.096               20
     """
 
     def __init__(
@@ -83,117 +166,270 @@ class Forecaster:
         weather: Daily | None = None,
         record: Record | None = None,
     ) -> None:
-        self.log, self.weather, self.record = log, weather, record or Record(log)
-        self.now, self._foresight = (log.span, True) if now is None else (now, False)
-        self.x = log.assets[[]] if x is None else x
-        self._lasting, self._counts = cache(self._fit_lasting), cache(self._count)
-        self._days, self.bursts = cache(self._fit_days), cache(self._fit_bursts)
-        self.fit, self.fleet = self.lasting(PLAIN).fit, self.lasting(PLAIN).fleet
-        assets = log.assets.loc[self.fleet.names]
+        require_weather(weather, log)
+        self.log = log
+        self.now = log.span if now is None else now
+        self.x = terms_by_asset(x, log)
+        self.weather = weather
+        self.record = record or Record(log)
+        self._has_x = x is not None
+        self._foresight = now is None
+
+        # Each part is fitted when a variant first needs it.
+        self._lasting = cache(self._fit_lasting)
+        self._counts = cache(self._count)
+        self._days = cache(self._fit_days)
+        self.bursts = cache(self._fit_bursts)
+
+        plain = self.lasting(PLAIN)
+        self.fit = plain.fit
+        self._known = plain.known
+        assets = log.assets.iloc[self._known]
         self.installed = assets["installed"].to_numpy()
         self.in_service = assets["observed_to"].to_numpy() >= self.now
-        self._known = log.assets.index.get_indexer(self.fleet.names)
+
+    @cached_property
+    def fleet(self) -> Histories:
+        """The assets known at `now`, and their failures."""
+        return self.lasting(PLAIN).fleet
 
     def lasting(self, variant: Variant) -> Lasting:
+        """Return the fit of age, covariates and frailty.
+
+        Parameters
+        ----------
+        variant : Variant
+            Its `covariates` and `age` decide the fit.
+
+        Returns
+        -------
+        Lasting
+            With the estimates in `fit`. The forecasts use this very object, so do not change it.
+        """
+        require_data(variant, self._has_x, has_weather=self.weather is not None)
         return self._lasting(variant.covariates, variant.age)
 
     def days(self, variant: Variant) -> Days:
+        """Return the fit of the weekday, the weather, the network and the season.
+
+        Parameters
+        ----------
+        variant : Variant
+
+        Returns
+        -------
+        Days
+            With `week`, `coef` and `months`. The forecasts use this very object, so do not change
+            it.
+        """
         switches = variant.weekday, variant.weather, variant.network, variant.season
         return self._days(self.lasting(variant), *switches)
 
     def factors(self, asset: Array, now: Array, minutes: float, variant: Variant) -> Factors:
-        """For a column of origins, from the fit's on. Only each asset's state is brought up."""
-        frailty, spread = self._posterior(asset, now, variant)
-        conditions = bursts = np.ones((1, 1))
-        if variant.has_days:
-            days = self.days(variant)
-            conditions = days.ahead(now, minutes, self._foresight)[:, days.counts.station[asset]]
-        if variant.bursts:
-            last = self.record.last(asset, self.record.count(asset, now), self.record.time, -np.inf)
-            bursts = self.bursts(variant).ahead(now - last, minutes)
+        """Return the factors of each asset's hazard at some origins.
+
+        Each asset's record is brought up to each origin, but the parameters are not refitted.
+
+        Parameters
+        ----------
+        asset : array of int
+            Positions in the log's assets.
+        now : array
+            A column of origins, in minutes, none before the fit's own.
+        minutes : float
+            The horizon.
+        variant : Variant
+
+        Returns
+        -------
+        Factors
+            `ahead` (ΔM), `frailty`, `conditions`, `bursts` and the frailty's `spread`. Each
+            broadcasts to origins × assets.
+        """
+        require_horizon(minutes)
         ahead = self.lasting(variant).between(asset, now, now + minutes)
-        return Factors(ahead, frailty, conditions, bursts, spread)
+        frailty = self._posterior(asset, now, variant)
+        conditions = self.conditions(asset, now, minutes, variant)
+        bursts = np.ones((1, 1))
+        if variant.bursts:
+            count = self.record.count(asset, now)
+            last_failure = self.record.last(asset, count, self.record.time, -np.inf)
+            bursts = self.bursts(variant).ahead(now - last_failure, minutes)
+        return Factors(ahead, frailty.mean, conditions, bursts, frailty.dispersion)
+
+    def conditions(self, asset: Array, now: Array, minutes: float, variant: Variant) -> Array:
+        """Return the product of the day's factors, as a mean over each window.
+
+        Parameters
+        ----------
+        asset : array of int
+            Positions in the log's assets.
+        now : array
+            A column of origins, in minutes, none before the fit's own.
+        minutes : float
+            The horizon.
+        variant : Variant
+
+        Returns
+        -------
+        array
+            It broadcasts to origins × assets.
+        """
+        if not variant.has_days:
+            return np.ones((1, 1))
+        days = self.days(variant)
+        by_station = days.ahead(now, minutes, self._foresight)
+        return by_station if by_station.shape[1] == 1 else by_station[:, days.counts.station[asset]]
 
     def follow_ups(self, minutes: float, variant: Variant) -> float:
+        """Return the factor on a window's failures from the bursts that they set off within it.
+
+        Parameters
+        ----------
+        minutes : float
+            The horizon.
+        variant : Variant
+
+        Returns
+        -------
+        float
+            1 if the variant has no bursts.
+        """
         return self.bursts(variant).follow_ups(minutes) if variant.bursts else 1.0
 
     def fleet_spread(self, minutes: float, variant: Variant) -> float:
-        """The squared CV of the fleet's rate in a window, from bad days and doubt in the fit."""
-        return (1 + self.days(variant).scatter(minutes)) * (1 + 2 / len(self.fleet.time)) - 1
+        """Return the squared CV of the whole fleet's rate in a window.
+
+        It is (1 + d) (1 + 2 / N) - 1. d comes from good and bad days, and 2 / N from the error in a
+        fit to N failures.
+
+        Parameters
+        ----------
+        minutes : float
+            The horizon.
+        variant : Variant
+
+        Returns
+        -------
+        float
+        """
+        from_days = self.days(variant).window_dispersion(minutes)
+        from_fit = 2 / self.lasting(PLAIN).failures.sum()
+        return (1 + from_days) * (1 + from_fit) - 1
 
     def probability(self, minutes: float, variant: Variant = PLAIN) -> Array:
-        """Each known asset's chance of at least one failure."""
+        """Return each known asset's chance of at least one failure.
+
+        Parameters
+        ----------
+        minutes : float
+            The horizon.
+        variant : Variant
+
+        Returns
+        -------
+        array
+            In the order of `fleet.names`, with the assets that are no longer in service.
+        """
         return self._present(minutes, variant).probability
 
     def table(self, minutes: float, variant: Variant = PLAIN) -> pd.DataFrame:
-        """Each asset in service, riskiest first, with 95 % limits for its true probability.
+        """Return the forecast for each asset in service, riskiest first.
 
-        `spread` is the squared coefficient of variation of `expected_failures`. It joins what we
-        do not know of the asset's frailty to what we do not know of the fleet's parameters. The
-        part of it that is `common` to all assets comes from the day's conditions.
+        Parameters
+        ----------
+        minutes : float
+            The horizon.
+        variant : Variant
+
+        Returns
+        -------
+        DataFrame
+            By asset: the `probability` of at least one failure, with 95 % limits `lower` and
+            `upper` for its true value; `expected_failures`; `spread`; `common`; and
+            `failures_so_far`.
+
+            `spread` is the squared CV of `expected_failures`. It joins what we do not know of the
+            asset's frailty to what we do not know of the fleet's parameters. The part of it that is
+            `common` to all assets comes from the day's conditions.
         """
         factors = self._present(minutes, variant)
-        evidence = self._evidence(self._known, np.array(self.now), variant)
-        doubt = self.lasting(variant).doubt(self._known, minutes, *evidence)
-        common = 0.0
+        from_frailty = factors.spread
+        if variant.bursts:
+            # Failures that come in bursts say less of a frailty than as many separate ones.
+            from_frailty = from_frailty / min(self.bursts(variant).quiet, 1) ** 2
+        failures, expected = self._evidence(self._known, np.array(self.now), variant)
+        from_fit = self.lasting(variant).estimation_variance(
+            self._known, minutes, failures, expected
+        )
+        from_days = 0.0
         if variant.has_days:
-            common = self.days(variant).doubt(factors.conditions, minutes)
-        # Failures that come in bursts say less of a frailty than as many separate ones.
-        own = (
-            factors.spread / min(self.bursts(variant).quiet, 1) ** 2
-            if variant.bursts
-            else factors.spread
-        )
-        spread, probability = (1 + own) * (1 + doubt) * (1 + common) - 1, factors.probability
-        lower, upper = (
-            -np.expm1(-factors.hazard * spread * gammaincinv(1 / spread, q)) for q in (0.025, 0.975)
-        )
-        table = pd.DataFrame(
-            {
-                "probability": probability,
-                # Near 0 or 1 the mean of so skewed a quantity can lie outside its central 95 %.
-                "lower": np.minimum(lower, probability),
-                "upper": np.maximum(upper, probability),
-                "expected_failures": factors.hazard * self.follow_ups(minutes, variant),
-                "spread": spread,
-                "common": common,
-                "failures_so_far": self.fleet.counts,
-            },
-            self.fleet.names,
-        )
-        return table[self.in_service].sort_values("probability", ascending=False, kind="stable")
+            from_days = self.days(variant).estimation_variance(factors.conditions, minutes)
+        dispersion = (1 + from_frailty) * (1 + from_fit) * (1 + from_days) - 1
+
+        lower, upper = gamma_limits(factors.hazard, dispersion, factors.probability)
+        columns = {
+            "probability": factors.probability,
+            "lower": lower,
+            "upper": upper,
+            "expected_failures": factors.hazard * self.follow_ups(minutes, variant),
+            "spread": dispersion,
+            "common": from_days,
+            "failures_so_far": self.fleet.counts,
+        }
+        table = pd.DataFrame(columns, self.fleet.names)[self.in_service]
+        return table.sort_values("probability", ascending=False, kind="stable")
 
     def reasons(self, minutes: float, variant: Variant) -> pd.DataFrame:
-        """The factors on each asset's rate, against a typical asset in service on an average day.
+        """Return the factors on each asset's rate, against a typical asset's on an average day.
 
-        The terms that one column of the register gives are joined under its name.
+        Parameters
+        ----------
+        minutes : float
+            The horizon.
+        variant : Variant
+
+        Returns
+        -------
+        DataFrame
+            For each asset in service: `age`, a column for each covariate, `not in the register` if
+            the log has such assets, `frailty`, `conditions` and `bursts`. The terms that one column
+            of the register gives are joined under its name, with " (covariate)" after it if it is
+            also one of those.
         """
-        factors, lasting = self._present(minutes, variant), self.lasting(variant)
-        effects = (lasting.x * lasting.fit.coef[lasting.x.columns]).iloc[self._known]
-        logs = effects.T.groupby(lambda term: term.partition(": ")[0], sort=False).sum().T
-        level = np.log(lasting.level[self._known])
-        logs.insert(0, "age", np.log(factors.ahead) - level)
+        factors = self._present(minutes, variant)
+        lasting = self.lasting(variant)
+        by_term = (lasting.x * lasting.fit.coef[lasting.x.columns]).iloc[self._known]
+        headings = {label: term.heading for label, term in structure_of(lasting.x).items()}
+        ln_factors = by_term.T.groupby(headings, sort=False).sum().T
+        ours = ("age", "not in the register", "frailty", "conditions", "bursts")
+        ln_factors = ln_factors.rename(columns={name: name + AS_COVARIATE for name in ours})
+
+        ln_level = np.log(lasting.level[self._known])
+        ln_factors.insert(0, "age", np.log(factors.ahead) - ln_level)
         if self.log.unlisted:
-            logs["not in the register"] = level - effects.sum(axis=1)
-        table = np.exp(logs - logs[self.in_service].mean())
-        others = {name: getattr(factors, name) for name in ("frailty", "conditions", "bursts")}
-        return table.assign(**others)[self.in_service]
+            ln_factors["not in the register"] = ln_level - by_term.sum(axis=1)
+        table = np.exp(ln_factors - ln_factors[self.in_service].mean()).assign(
+            frailty=factors.frailty, conditions=factors.conditions, bursts=factors.bursts
+        )
+        return table[self.in_service]
 
     def _present(self, minutes: float, variant: Variant) -> Factors:
+        """Return the factors of each known asset at the fit's own `now`."""
         factors = self.factors(self._known, np.full((1, 1), self.now), minutes, variant)
         return Factors(*(values[0] for values in np.broadcast_arrays(*factors)))
 
     def _evidence(self, asset: Array, now: Array, variant: Variant) -> tuple[Array, Array]:
-        """Each asset's failures n, and the M expected of an average asset, faded alike."""
+        """Return each asset's failures n, and the M expected of an average asset, faded alike."""
         half_life = variant.half_life_months * MONTH
-        so_far = self.lasting(variant).so_far(asset, now, half_life)
-        return self.record.faded(asset, now, half_life), so_far
+        failures = self.record.faded(asset, now, half_life)
+        expected = self.lasting(variant).so_far(asset, now, half_life)
+        return failures, expected
 
-    def _posterior(self, asset: Array, now: Array, variant: Variant) -> tuple[Array, Array]:
-        """The frailty's mean, and its squared coefficient of variation."""
-        theta = max(self.lasting(variant).fit.theta * variant.frailty, _NONE)
-        failures, so_far = self._evidence(asset, now, variant)
-        return (1 + theta * failures) / (1 + theta * so_far), theta / (1 + theta * failures)
+    def _posterior(self, asset: Array, now: Array, variant: Variant) -> Posterior:
+        """Return each asset's frailty, given its record up to `now`."""
+        variance = max(self.lasting(variant).fit.theta * variant.frailty, _NONE)
+        return posterior(variance, *self._evidence(asset, now, variant))
 
     def _fit_lasting(self, covariates: bool, ageing: bool) -> Lasting:
         return Lasting(self.log, self.now, self.x if covariates else self.x[[]], ageing)
@@ -206,22 +442,72 @@ class Forecaster:
 
     def _fit_bursts(self, variant: Variant) -> Bursts:
         past = self.record.time <= self.now
-        frailty = self._posterior(self.record.asset[past], self.record.time[past], variant)[0]
+        frailty = self._posterior(self.record.asset[past], self.record.time[past], variant).mean
         return Bursts(self.record, self.lasting(variant), self.days(variant), frailty)
 
 
+def require_weather(weather: Daily | None, log: Log) -> None:
+    """Refuse weather that was prepared for another number of assets."""
+    if weather is not None and len(weather.station) != len(log.assets):
+        raise InputError(
+            f"`weather` has the stations of {len(weather.station):,} assets, and the log has "
+            f"{len(log.assets):,}. Make it with `Daily.of`, from this log."
+        )
+
+
+def require_data(variant: Variant, has_x: bool, has_weather: bool) -> None:
+    """Refuse a variant that names a factor for which no data were given."""
+    if variant.covariates and not has_x:
+        raise InputError("A variant with `covariates` needs `x`. Give it, or switch them off.")
+    if variant.weather and not has_weather:
+        raise InputError("A variant with `weather` needs `weather`. Give it, or switch it off.")
+
+
+def gamma_limits(hazard: Array, dispersion: Array, probability: Array) -> tuple[Array, Array]:
+    """Return 95 % limits for the chance of a failure, if its hazard is gamma.
+
+    That gamma has the mean `hazard`, and the squared CV `dispersion`.
+    """
+    shape = 1 / dispersion
+    scale = hazard * dispersion
+    lower, upper = (-np.expm1(-scale * gammaincinv(shape, q)) for q in LIMITS)
+    # Near 0 or 1 the mean of so skewed a quantity can lie outside its central 95 %.
+    return np.minimum(lower, probability), np.maximum(upper, probability)
+
+
 def effects(model: Forecaster, variant: Variant) -> pd.DataFrame:
-    """The `ratio` by which each term that is switched on multiplies the rate."""
-    lasting, days = model.lasting(variant), model.days(variant)
+    """Return the ratio by which each term that is switched on multiplies the rate.
+
+    Age, the network's failures and a covariate's logarithm are given for a doubling. Any other
+    covariate or weather term is given for one unit more.
+
+    Parameters
+    ----------
+    model : Forecaster
+    variant : Variant
+
+    Returns
+    -------
+    DataFrame
+        One column, `ratio`, indexed by `factor` and `term`. The factors are age, covariates,
+        conditions and recent failures.
+    """
+    lasting = model.lasting(variant)
+    days = model.days(variant)
     rows = {("age", "twice as old"): 2 ** (lasting.shape - 1)}
-    for term, b in lasting.fit.coef[1:].items():
-        doubled = term.startswith("ln ") and ": " not in term
-        label = f"twice the {term[3:]}" if doubled else term
-        rows["covariates", label] = 2**b if doubled else np.exp(b)
+    for label, term in structure_of(lasting.x).items():
+        slope = lasting.fit.coef[label]
+        if term.is_logarithm and term.level is None:
+            rows["covariates", f"twice the {term.covariate}"] = 2**slope
+        else:
+            rows["covariates", label] = np.exp(slope)
     if variant.weekday:
-        weekend = (np.arange(7) + model.log.clock.shown([0])[0].dayofweek) % 7 >= 5
+        first_weekday = model.log.clock.shown([0])[0].dayofweek
+        weekend = (first_weekday + np.arange(7)) % 7 >= 5
         rows["conditions", "weekend"] = days.week[weekend].mean() / days.week[~weekend].mean()
-    rows |= {("conditions", term): np.exp(b) for term, b in days.coef.items() if term != NETWORK}
+    for name, slope in days.coef.items():
+        if name != NETWORK:
+            rows["conditions", name] = np.exp(slope)
     if variant.season:
         rows["conditions", "the worst month against the best"] = max(days.months) / min(days.months)
     if NETWORK in days.coef:
@@ -232,3 +518,35 @@ def effects(model: Forecaster, variant: Variant) -> pd.DataFrame:
             ratio = bursts.ahead(np.array(since), DAY) / bursts.quiet
             rows["recent failures", f"{label} after its own"] = float(ratio)
     return pd.Series(rows, name="ratio").rename_axis(["factor", "term"]).to_frame()
+
+
+def frailty_evidence(log: Log, minutes: float) -> tuple[pd.DataFrame, float]:
+    """Fit a power law with a gamma frailty, and return what it knows of each asset.
+
+    Parameters
+    ----------
+    log : Log
+    minutes : float
+        The horizon.
+
+    Returns
+    -------
+    evidence : DataFrame
+        For each asset in service: its failures `n`, the `M` that an average asset would have had,
+        the `delta_M` that one expects within the horizon, and its `probability` of a failure.
+    k : float
+        One over the frailty's variance. It is a billion if the assets do not differ.
+    """
+    model = Forecaster(log)
+    if not model.in_service.any():
+        raise InputError("No asset is still observed at `end`, so there is nothing to forecast.")
+    lasting, now = model.lasting(PLAIN), np.array(log.span)
+    asset = log.assets.index.get_indexer(model.fleet.names)
+    columns = {
+        "n": model.fleet.counts,
+        "M": lasting.so_far(asset, now),
+        "delta_M": lasting.between(asset, now, now + minutes),
+        "probability": model.probability(minutes),
+    }
+    evidence = pd.DataFrame(columns, model.fleet.names)[model.in_service]
+    return evidence, 1 / max(lasting.fit.theta, 1e-9)

@@ -10,12 +10,26 @@ from raillcc.stats.likelihood import Likelihood
 from raillcc.stats.power_law import PowerLawFit, as_power_law
 from raillcc.stats.weibull import solve
 
-NOW, HORIZON = 1_800_000.0, 12_000.0  # minutes
+__all__ = [
+    "HORIZON",
+    "LAST_FAILURE",
+    "NOW",
+    "N_FAILURES",
+    "SCALE",
+    "SHAPE",
+    "TABLE_2",
+    "TESTS",
+    "refits",
+]
+
+NOW = 1_800_000.0  # the minute at which the log ends
+HORIZON = 12_000.0  # minutes
 ESTIMATES = published.table("nowcasting", "table1_estimates")
 TESTS = published.table("nowcasting", "table1_tests")
 TABLE_2 = published.table("nowcasting", "table2")
 SHAPE, SCALE = ESTIMATES["estimate"]
-LAST_FAILURE = TABLE_2["last_failure_minutes"].to_numpy(float)
+LAST_FAILURE = TABLE_2["last_failure_minutes"].to_numpy(float, copy=True)
+LAST_FAILURE.flags.writeable = False  # the ledger and the refits rest on it
 # The pooled test has 2 degrees of freedom for each failure, less each asset's last.
 N_FAILURES = int(TESTS.loc["mil_pooled", "df"] / 2) + len(TABLE_2)
 
@@ -23,12 +37,12 @@ N_FAILURES = int(TESTS.loc["mil_pooled", "df"] / 2) + len(TABLE_2)
 def failure_probability(
     since: Array | float, until: Array | float, shape: float, scale: float
 ) -> Array:
-    """The paper's Eq. 6: 1 - exp(-(M(until) - M(since))), with M(t) = (t / scale)^shape."""
+    """Return the paper's Eq. 6: 1 - exp(M(since) - M(until)), with M(t) = (t / scale)^shape."""
     return -np.expm1((since / scale) ** shape - (until / scale) ** shape)
 
 
 def fit_behind_table_2() -> tuple[float, float]:
-    """The shape and scale that come closest to Table 2, by least squares."""
+    """Return the shape and scale that come closest to Table 2, by least squares."""
 
     def misfit(x: Array) -> Array:
         values = failure_probability(LAST_FAILURE, NOW + HORIZON, x[0], x[1] * SCALE)
@@ -39,10 +53,10 @@ def fit_behind_table_2() -> tuple[float, float]:
 
 
 def refit(ends: Array | float) -> PowerLawFit:
-    """Fit the paper's log again, with each switch watched until `ends`.
+    """Fit the paper's log again, with each switch observed until the minute `ends`.
 
     The failure times enter the likelihood only as Σ ln t. Table 1 maximises the likelihood with
-    every watch ended by its last failure, so setting that score to zero recovers the sum.
+    each switch observed to its last failure, so setting that score to zero recovers the sum.
     """
     ratio = LAST_FAILURE / SCALE
     sum_logs = ratio**SHAPE @ np.log(ratio) - N_FAILURES / SHAPE + N_FAILURES * np.log(SCALE)
@@ -52,7 +66,22 @@ def refit(ends: Array | float) -> PowerLawFit:
 
 
 def refits() -> pd.DataFrame:
-    """Table 1's estimates with and without the quiet time after each last failure."""
+    """Return Table 1's estimates with and without the quiet time after each last failure.
+
+    Returns
+    -------
+    DataFrame
+        A row for each end of observation, with the `shape`, its `se` and 95 % limits `lower` and
+        `upper`, the `scale` in minutes, and the `probability` of a failure in the next 200 hours.
+
+    Examples
+    --------
+    >>> refits()["shape"].round(2)
+    watched
+    to each last failure     0.90
+    to the end of the log    0.75
+    Name: shape, dtype: float64
+    """
     fits = {"to each last failure": refit(LAST_FAILURE), "to the end of the log": refit(NOW)}
     rows = [
         (

@@ -1,5 +1,6 @@
 """Ballasted or slab track: the RAMS indicator and whole-life cost, after Praticò and Giunta."""
 
+from raillcc.models.rams.advice import has_own_running_costs, lacking
 from raillcc.models.rams.alternatives import Alternative, assumptions, build, rivals
 from raillcc.models.rams.costs import PAPER_CASES, TANGIBLE, Case, over_time, summary, totals
 from raillcc.models.rams.curves import Curve, calibrate
@@ -20,7 +21,9 @@ __all__ = [
     "calibrate",
     "cost_study",
     "flips",
+    "has_own_running_costs",
     "indicators",
+    "lacking",
     "over_life",
     "over_time",
     "rivals",

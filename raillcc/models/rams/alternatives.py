@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from typing import Self
 
 import numpy as np
@@ -11,10 +12,12 @@ from raillcc import limits
 from raillcc.bundle import DATA
 from raillcc.errors import InputError, listing, suggestion
 from raillcc.models.rams.curves import CURVES, Curve, calibrate
+from raillcc.stats.arrays import switch
 
 KEY = ["alternative", "component", "name"]
 INVENTORY = ["quantity", "unit_cost", "co2e_kg_per_unit", "service_life_years", "work_hours"]
-REFERENCE_MGT, REFERENCE_KMH = 10.0, 200.0
+REFERENCE_MGT = 10.0
+REFERENCE_KMH = 200.0
 _POSITIVE = ("train_tonnes", "zone_speed_kmh", "acceleration", "maintenance_interval_years")
 _PHYSICAL = ("km", "km/h", "t", "years", "hours", "MGT", "m/s²")
 _RANGES = {
@@ -26,9 +29,21 @@ _RANGES = {
 
 @dataclass(frozen=True)
 class Alternative:
-    """`inventory` has a row for each component. One with no service life is never renewed.
+    """One design of track, as `build` puts it together.
 
-    `like` names the design whose assumptions apply where this one has none of its own.
+    Parameters
+    ----------
+    name : str
+        What it is called.
+    like : str
+        The design whose assumptions apply where this one has none of its own.
+    inventory : DataFrame
+        By component: `quantity`, `unit_cost`, `co2e_kg_per_unit`, `service_life_years`, and the
+        `work_hours` of a renewal. One with no service life is never renewed.
+    values : dict
+        Its other assumptions, by name.
+    curves : dict
+        Its normalising curves, by name.
     """
 
     name: str
@@ -38,37 +53,81 @@ class Alternative:
     curves: dict[str, Curve]
 
     def lives(self, traffic_mgt: np.ndarray | float) -> np.ndarray:
-        """Each component's service life at this traffic, along the last axis."""
-        factor = (np.asarray(traffic_mgt)[..., None] / REFERENCE_MGT) ** self.values[
-            "life_traffic_exponent"
-        ]
-        return np.maximum(
-            self.inventory["service_life_years"].fillna(np.inf).to_numpy() * factor, 0.1
-        )
+        """Return each component's service life at a given traffic.
+
+            life = service_life_years × (traffic / 10 MGT)^life_traffic_exponent
+
+        Parameters
+        ----------
+        traffic_mgt : float or array
+            Million gross tonnes a year.
+
+        Returns
+        -------
+        array
+            In years and at least 0.1, with components along the last axis. It is infinite for one
+            that is never renewed.
+        """
+        relative_traffic = np.asarray(traffic_mgt)[..., None] / REFERENCE_MGT
+        factor = relative_traffic ** self.values["life_traffic_exponent"]
+        reference_lives = self.inventory["service_life_years"].fillna(np.inf).to_numpy()
+        return np.maximum(reference_lives * factor, 0.1)
 
     def calibrated(self, points: pd.DataFrame) -> Self:
-        """With each curve that has points, for this design or for all, fitted to them."""
+        """Return this design, with each curve that has points fitted to them.
+
+        Parameters
+        ----------
+        points : DataFrame
+            Rows of `alternative`, `curve`, `x` and `value`. An `alternative` of "" means all.
+
+        Returns
+        -------
+        Alternative
+        """
         curves = dict(self.curves)
-        for name, own in points[points["alternative"].isin([self.name, ""])].groupby("curve"):
+        relevant = points[points["alternative"].isin([self.name, ""])]
+        for name, rows in relevant.groupby("curve"):
+            if name not in CURVES:
+                raise InputError(
+                    f"`points`: there is no curve {name!r}. {suggestion(name, CURVES)}"
+                )
             try:
-                curves[name] = calibrate(own["x"].to_numpy(), own["value"].to_numpy())
+                curves[name] = calibrate(rows["x"].to_numpy(), rows["value"].to_numpy())
             except InputError as error:
                 raise InputError(f"`curve_points`, {name} of {self.name}: {error}.") from None
         return replace(self, curves=curves)
 
 
 def assumptions(changes: pd.DataFrame | None = None, sourced: bool = False) -> pd.DataFrame:
-    """Our table, with the user's rows in place of ours or added to them.
+    """Return our table of assumptions, with the user's rows in place of ours or added to them.
 
-    It holds round numbers. With `sourced`, published figures first replace those that have one.
-    A change that names no alternative applies to all of them.
+    Parameters
+    ----------
+    changes : DataFrame, optional
+        Rows of `name` and `value`, with any of the table's other columns. A change that names no
+        alternative applies to all of them.
+    sourced : bool
+        Our table holds round numbers. With this, published figures first replace those that have
+        one.
+
+    Returns
+    -------
+    DataFrame
+        `alternative`, `component`, `name`, `value`, `unit` and `basis`.
     """
     ours = pd.read_csv(DATA / "assumed" / "rams_assumptions.csv", keep_default_na=False)
-    if sourced:
+    if switch(sourced, "`sourced`"):
         path = DATA / "published" / "rams_lcca" / "other_sources.csv"
         ours = assumptions(pd.read_csv(path, keep_default_na=False))
     if changes is None:
         return ours
+    # Other columns are ignored. One of ours that is misspelt would leave its rows applying to all.
+    for column in changes.columns.difference(ours.columns):
+        if meant := get_close_matches(
+            str(column).lower(), ours.columns.difference(changes.columns), 1, 0.8
+        ):
+            raise InputError(f"`changes` has a column {column!r}. Did you mean {meant[0]!r}?")
     changes = changes.reindex(columns=ours.columns).fillna({"basis": "yours"}).fillna("")
     for row in changes.itertuples():
         known = INVENTORY if row.component else ours["name"][ours["component"] == ""]
@@ -80,11 +139,8 @@ def assumptions(changes: pd.DataFrame | None = None, sourced: bool = False) -> p
             raise InputError(
                 f"`assumptions`: the component {row.component!r} needs its alternative."
             )
-    units = (
-        ours[ours["unit"].isin(_PHYSICAL) & (ours["name"] != "quantity")]
-        .groupby("name")["unit"]
-        .first()
-    )
+    is_physical = ours["unit"].isin(_PHYSICAL) & (ours["name"] != "quantity")
+    units = ours[is_physical].groupby("name")["unit"].first()
     for row in changes[changes["name"].isin(units.index) & (changes["unit"] != "")].itertuples():
         if row.unit.casefold() != units[row.name].casefold():
             raise InputError(
@@ -97,7 +153,27 @@ def assumptions(changes: pd.DataFrame | None = None, sourced: bool = False) -> p
 def build(
     table: pd.DataFrame, inventory: pd.DataFrame | None = None, points: pd.DataFrame | None = None
 ) -> list[Alternative]:
-    """The designs in the user's `inventory`, or else those in the table of assumptions."""
+    """Return the designs in the user's inventory, or else those in the table of assumptions.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `assumptions`.
+    inventory : DataFrame, optional
+        Rows of `alternative` and `component`, with the columns of an `Alternative`'s inventory and
+        perhaps `like`.
+    points : DataFrame, optional
+        Points to fit the curves to, as for `Alternative.calibrated`.
+
+    Returns
+    -------
+    list of Alternative
+
+    Examples
+    --------
+    >>> [design.name for design in build(assumptions())]
+    ['ballasted', 'slab']
+    """
     for row in table.itertuples():
         _check(row.name, row.value, f"{row.name} {row.alternative} {row.component}".strip())
     ours = pd.concat([assumptions(), assumptions(sourced=True)])
@@ -110,7 +186,7 @@ def build(
         raise InputError("With an `inventory`, put components there, and not in `assumptions`.")
     if inventory is None:
         parts = table[table["component"] != ""].groupby(KEY[:2], sort=False)
-        inventory = pd.DataFrame({key: own.set_index("name")["value"] for key, own in parts}).T
+        inventory = pd.DataFrame({key: rows.set_index("name")["value"] for key, rows in parts}).T
         inventory = inventory.rename_axis(KEY[:2]).reset_index()
     inventory = inventory.reindex(columns=[*KEY[:2], *INVENTORY, "like"])
     names = list(inventory["alternative"].unique())
@@ -120,8 +196,8 @@ def build(
         )
     settings = table[table["component"] == ""]
     designs = [
-        _alternative(name, own, settings)
-        for name, own in inventory.groupby("alternative", sort=False)
+        _alternative(name, components, settings)
+        for name, components in inventory.groupby("alternative", sort=False)
     ]
     stated = {*settings["alternative"], *(() if points is None else points["alternative"])}
     for name in stated - {"", "ballasted", "slab", *names, *(design.like for design in designs)}:
@@ -130,13 +206,25 @@ def build(
 
 
 def rivals(designs: list[Alternative]) -> tuple[Alternative, Alternative]:
-    """The pair that the headline compares: a ballasted and a slab design, or else the first two."""
+    """Return the pair of designs that the headline compares.
+
+    Parameters
+    ----------
+    designs : list of Alternative
+        From `build`.
+
+    Returns
+    -------
+    tuple of Alternative
+        A ballasted and a slab design, or else the first two.
+    """
     first = min(designs, key=lambda d: (d.name != "ballasted", d.like != "ballasted"))
     others = (design for design in designs if design is not first)
     return first, min(others, key=lambda d: (d.name != "slab", d.like != "slab"))
 
 
 def _alternative(name: str, inventory: pd.DataFrame, settings: pd.DataFrame) -> Alternative:
+    """Put one design together. Its own settings override those of its `like`, and those for all."""
     like = next(iter(inventory["like"].dropna()), None) or _family(name)
     values: dict[str, float] = {}
     for owner in ("", like, name):
@@ -161,12 +249,14 @@ def _alternative(name: str, inventory: pd.DataFrame, settings: pd.DataFrame) -> 
 
 
 def _family(name: str) -> str:
+    """Return "slab" or "ballasted" if a design's name says which it is, and otherwise the name."""
     if re.search(r"slab|ballast.?(less|fri)", name, re.I):
         return "slab"
     return "ballasted" if "ballast" in name.lower() else name
 
 
 def _check(name: str, value: float, label: str) -> None:
+    """Refuse an assumption that lies outside the range for its name."""
     low, high = _RANGES.get(name, (-3, 3) if name.endswith("exponent") else (0, 1e15))
     if name.endswith("d_over_c"):
         low = -1e9

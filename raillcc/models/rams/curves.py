@@ -1,5 +1,6 @@
 """The normalising curve of Praticò and Giunta's Eq. 1, 2, 4, 6 and 9, and its calibration."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 
@@ -15,9 +16,24 @@ CURVES = ("mtbf", "mdbf", "mtbm", "safety_traffic", "mttr", "speed")
 
 @dataclass(frozen=True)
 class Curve:
-    """1 - (a - b exp(-x / tau_n)) / (c - d exp(-x / tau_d)), which falls from 1 to 0.
+    """The paper's normalising curve, which falls from 1 at x = 0 towards 0.
 
-    The paper sets a = b = c, so that only d / c matters.
+        1 - (a - b exp(-x / tau_n)) / (c - d exp(-x / tau_d))
+
+    The paper sets a = b = c, so that only d / c matters. Call a curve to evaluate it.
+
+    Parameters
+    ----------
+    d_over_c : float
+        It must be below 1. Well below 0, it holds the curve up at first, in an S shape.
+    tau_n, tau_d : float
+        The decay constants of the numerator and the denominator, in the unit of x. If `d_over_c`
+        is above 0, `tau_d` may not exceed `tau_n`.
+
+    Examples
+    --------
+    >>> Curve(d_over_c=-5, tau_n=60, tau_d=60)([0, 60, 600]).round(3)
+    array([1.   , 0.777, 0.   ])
     """
 
     d_over_c: float
@@ -40,7 +56,19 @@ class Curve:
 
 
 def calibrate(x: Array, y: Array) -> Curve:
-    """The valid curve that is nearest the points by least squares."""
+    """Return the valid curve that is nearest to some points, by least squares.
+
+    Parameters
+    ----------
+    x : array
+        Where the points lie. At least 4 different values must be above 0.
+    y : array
+        The curve's value at each, on its scale from 0 to 1.
+
+    Returns
+    -------
+    Curve
+    """
     if len(np.unique(x[x > 0])) < 4:
         raise InputError("a curve's 3 coefficients need points at 4 or more values of x above 0")
     span = float(x.max())
@@ -53,14 +81,13 @@ def calibrate(x: Array, y: Array) -> Curve:
         share, ratio = 1 / (1 + np.exp(-v[[0, 2]]))
         return Curve(float(share), span * np.exp(v[1]), span * np.exp(v[1]) * ratio)
 
-    fits = [
-        (
-            least_squares(lambda v, kind=kind: kind(v)(x) - y, guess, bounds=(-15, 15), gtol=1e-12),
-            kind,
-        )
-        for kind, guess in product(
-            (s_shaped, convex), ([0, -1, -1], [2, -2.5, -1.5], [2, -1, -2.5])
-        )
-    ]
+    def residuals(v: Array, kind: Callable[[Array], Curve]) -> Array:
+        return kind(v)(x) - y
+
+    guesses = ([0, -1, -1], [2, -2.5, -1.5], [2, -1, -2.5])
+    fits = []
+    for kind, guess in product((s_shaped, convex), guesses):
+        fit = least_squares(residuals, guess, bounds=(-15, 15), gtol=1e-12, args=(kind,))
+        fits.append((fit, kind))
     best, kind = min(fits, key=lambda pair: pair[0].cost)
     return kind(best.x)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from raillcc.errors import InputError
 from raillcc.models.rams.alternatives import Alternative
 from raillcc.models.rams.costs import Case, Factors, present_values, totals
 from raillcc.stats.arrays import Array
@@ -15,9 +16,14 @@ from raillcc.uncertainty import Study, between
 
 @dataclass(frozen=True)
 class Breakeven:
-    """`crossings` are the years in which the lead changes.
+    """The years in which a challenger and a base design overtake each other.
 
-    `year` is the last of them if the challenger then stays cheaper, and otherwise None.
+    Parameters
+    ----------
+    crossings : list of int
+        The years in which the lead changes.
+    ends_cheaper : bool
+        Whether the challenger is the cheaper in the end.
     """
 
     crossings: list[int]
@@ -25,51 +31,114 @@ class Breakeven:
 
     @property
     def year(self) -> int | None:
+        """The last of the crossings if the challenger then stays cheaper, and otherwise None."""
         return self.crossings[-1] if self.crossings and self.ends_cheaper else None
 
 
 def breakeven(base: pd.Series, challenger: pd.Series) -> Breakeven:
-    """From two cumulative present values by year. A tie leaves the lead where it was."""
-    lead = np.sign(base - challenger)[~np.isclose(base, challenger, rtol=1e-12, atol=0)]
+    """Find the years in which the cheaper of two designs changes.
+
+    A tie leaves the lead where it was.
+
+    Parameters
+    ----------
+    base, challenger : Series
+        Cumulative present values for the same years, as from `over_time`.
+
+    Returns
+    -------
+    Breakeven
+
+    Examples
+    --------
+    >>> breakeven(pd.Series([10, 14, 18]), pd.Series([15, 16, 17]))
+    Breakeven(crossings=[2], ends_cheaper=True)
+    """
+    base, challenger = base.sort_index(), challenger.sort_index()
+    if not base.index.equals(challenger.index):
+        raise InputError("`base` and `challenger` must be indexed by the same years.")
+    is_tied = np.isclose(base, challenger, rtol=1e-12, atol=0)
+    lead = np.sign(base - challenger)[~is_tied]
     changes = lead.index[1:][np.diff(lead) != 0]
-    return Breakeven([int(year) for year in changes], bool(len(lead) and lead.iloc[-1] > 0))
+    ends_cheaper = bool(len(lead) and lead.iloc[-1] > 0)
+    return Breakeven([int(year) for year in changes], ends_cheaper)
 
 
 def winners(
     designs: Sequence[Alternative], case: Case, traffic: Array, interest: Array
 ) -> pd.DataFrame:
-    """The position of the cheapest design, by interest rate (rows) and traffic (columns)."""
+    """Return which design is the cheapest, over a grid of traffic and interest rates.
+
+    Parameters
+    ----------
+    designs : list of Alternative
+        All that are compared.
+    case : Case
+        The other conditions.
+    traffic : array
+        Million gross tonnes a year.
+    interest : array
+        Interest rates, as fractions for each year.
+
+    Returns
+    -------
+    DataFrame
+        The cheapest design's position in `designs`, by interest rate (rows) and traffic (columns).
+    """
     along, down = np.meshgrid(traffic, interest)
     costs = totals(designs, replace(case, traffic_mgt=along, interest_rate=down))
     return pd.DataFrame(np.argmin(list(costs.values()), axis=0), interest, traffic)
 
 
 def flips(designs: Sequence[Alternative], base: Alternative, case: Case) -> pd.DataFrame:
-    """For each other design, the values at which it ties with `base`; NaN if there is none.
+    """Return, for each other design, the values at which it would tie with the base.
 
-    `premium` is how much more it costs to build, and `flip_premium` how much more it may cost, with
-    its renewals scaled alike. `flip_carbon_price` is a plain price, in place of v.
-    `flip_traffic_mgt` is sought from 1 to 100 MGT a year.
+    Parameters
+    ----------
+    designs : list of Alternative
+        All that are compared.
+    base : Alternative
+        The one of them that the others are compared with.
+    case : Case
+        The conditions.
+
+    Returns
+    -------
+    DataFrame
+        By alternative, with NaN where there is no tie. `premium` is the fraction more that it costs
+        to build, and `flip_premium` how much more it may cost, with its renewals scaled alike.
+        `extra_carbon` is in discounted tonnes. `flip_carbon_price` is a plain price, in place of v.
+        `flip_traffic_mgt` is sought from 1 to 100 MGT a year.
     """
-    first, free = present_values(base, case), totals(designs, replace(case, carbon_price=0.0))
+    base_parts = present_values(base, case)
+    without_carbon = totals(designs, replace(case, carbon_price=0.0))
+
+    def excess_at_capital(factor: float, name: str) -> float:
+        costs = totals(designs, case, {name: Factors(capital=factor)})
+        return float(costs[name] - costs[base.name])
+
+    def excess_at_traffic(mgt: float, name: str) -> float:
+        costs = totals(designs, replace(case, traffic_mgt=mgt))
+        return float(costs[name] - costs[base.name])
+
     rows = {}
-    for design in (design for design in designs if design is not base):
+    for design in designs:
+        name = design.name
+        if name == base.name:
+            continue
+        parts = present_values(design, case)
+        cost_ratio = parts["construction"] / base_parts["construction"]
+        extra_carbon = parts["carbon"] - base_parts["carbon"]
+        saving = without_carbon[base.name] - without_carbon[name]
 
-        def excess(factor: float, name: str = design.name) -> float:
-            costs = totals(designs, case, {name: Factors(capital=factor)})
-            return float(costs[name] - costs[base.name])
-
-        def excess_at(mgt: float, name: str = design.name) -> float:
-            costs = totals(designs, replace(case, traffic_mgt=mgt))
-            return float(costs[name] - costs[base.name])
-
-        own = present_values(design, case)
-        ratio, extra = own["construction"] / first["construction"], own["carbon"] - first["carbon"]
-        factor = brentq(excess, 1e-9, 1e6) if excess(1e-9) < 0 < excess(1e6) else np.nan
-        price = (free[base.name] - free[design.name]) / extra if extra else np.nan
-        mgt = brentq(excess_at, 1, 100) if excess_at(1) * excess_at(100) < 0 else np.nan
-        price = price if price >= 0 else np.nan
-        rows[design.name] = (ratio - 1, factor * ratio - 1, extra, price, mgt)
+        factor = price = mgt = np.nan
+        if excess_at_capital(1e-9, name) < 0 < excess_at_capital(1e6, name):
+            factor = brentq(excess_at_capital, 1e-9, 1e6, args=(name,))
+        if extra_carbon and saving / extra_carbon >= 0:
+            price = float(saving / extra_carbon)
+        if excess_at_traffic(1, name) * excess_at_traffic(100, name) < 0:
+            mgt = brentq(excess_at_traffic, 1, 100, args=(name,))
+        rows[name] = (cost_ratio - 1, factor * cost_ratio - 1, extra_carbon, price, mgt)
     names = ["premium", "flip_premium", "extra_carbon", "flip_carbon_price", "flip_traffic_mgt"]
     return pd.DataFrame(rows.values(), pd.Index(rows, name="alternative"), names, float)
 
@@ -85,9 +154,35 @@ def cost_study(
     draws: int,
     seed: int,
 ) -> Study:
-    """Outcomes: `total NAME` for each design, and `gap`, the second of `pair` less the first.
+    """Carry the uncertainty of the assumptions into each design's total.
 
-    The ranges are factors. Each design's costs and lives vary apart from the others'.
+    Each range is the lowest and highest factor on a central value. Each design's costs and lives
+    vary apart from the others'.
+
+    Parameters
+    ----------
+    designs : list of Alternative
+        All that are compared.
+    pair : tuple of Alternative
+        The two whose difference is wanted, as from `rivals`.
+    case : Case
+        The central conditions.
+    cost_range : (float, float)
+        For the cost to build and renew, and for the carbon factors.
+    upkeep_range : (float, float)
+        For maintenance, and for the cost of delays.
+    life_range : (float, float)
+        For service lives.
+    rate_range : (float, float)
+        For the interest rate.
+    draws, seed : int
+        The number of draws, and their seed.
+
+    Returns
+    -------
+    Study
+        Its outcomes are `total NAME` for each design, and `gap`: the second of `pair` less the
+        first.
     """
     inputs = {
         "rate": between("Interest rate", *rate_range),
@@ -99,10 +194,10 @@ def cost_study(
         inputs[f"maintenance_{i}"] = between(f"Maintenance of {design.name}", *upkeep_range)
         inputs[f"life_{i}"] = between(f"Lives of {design.name}", *life_range)
 
-    def model(rate: Array, delay: Array, carbon: Array, **own: Array) -> dict[str, Array]:
+    def model(rate: Array, delay: Array, carbon: Array, **drawn: Array) -> dict[str, Array]:
         scales = {
             design.name: Factors(
-                own[f"capital_{i}"], own[f"maintenance_{i}"], own[f"life_{i}"], delay, carbon
+                drawn[f"capital_{i}"], drawn[f"maintenance_{i}"], drawn[f"life_{i}"], delay, carbon
             )
             for i, design in enumerate(designs)
         }

@@ -1,35 +1,66 @@
-"""Rail life as a Weibull regression on traffic, and checks of that choice."""
+"""Rail life as a Weibull regression on traffic."""
 
-import warnings
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from raillcc import stats
-from raillcc.errors import InputError
+from raillcc.errors import InputError, listing
 from raillcc.models.covariates import numeric_columns
-from raillcc.stats.arrays import Array
+from raillcc.stats.arrays import Array, switch
+from raillcc.stats.design import Design
+from raillcc.stats.likelihood import Likelihood
+from raillcc.stats.lives import Lives
+from raillcc.stats.prior import PRIOR_EVENTS, thin_levels
+from raillcc.stats.weibull import solve
 
 TRAFFIC = "ln traffic"
+SQUARED = "ln traffic squared"  # about its mean, so that the first slope keeps its meaning
 SPLIT = ["ln freight", "ln freight squared", "ln passenger", "ln passenger squared"]
-_RIVAL_ROWS = 20_000  # lifelines fits the rivals on at most this many
 
 
 def design(
     segments: pd.DataFrame, covariates: Sequence[str], like: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """ln(traffic), if there is any, and the covariates. `like` is the table that was fitted."""
+    """Return the terms of Model 1: ln(traffic), if there is any, and the covariates.
+
+    Parameters
+    ----------
+    segments : DataFrame
+        A row for each segment, with any `traffic` in gross tonnes a year.
+    covariates : list of str
+        Its columns to use. Text gets a dummy, `name: value`, for each value but the first.
+    like : DataFrame, optional
+        The table that was fitted, so that these segments get the same dummies.
+
+    Returns
+    -------
+    DataFrame
+        A column for each term, on the index of `segments`.
+    """
     traffic = np.log(segments.filter(["traffic"])).add_prefix("ln ")
     return pd.concat([traffic, numeric_columns(segments, covariates, like)], axis=1)
 
 
 def split_design(segments: pd.DataFrame, covariates: Sequence[str]) -> pd.DataFrame | None:
-    """Model 2's columns, or None unless every segment has both freight and passenger traffic."""
+    """Return the terms of Model 2, which takes freight and passenger traffic apart.
+
+    Parameters
+    ----------
+    segments : DataFrame
+        With `freight` and `passenger`, in gross tonnes a year.
+    covariates : list of str
+        As for `design`.
+
+    Returns
+    -------
+    DataFrame or None
+        `ln freight`, `ln passenger`, their squares, and the covariates. None unless every segment
+        has both kinds of traffic.
+    """
     tonnes = segments.reindex(columns=["freight", "passenger"])
     if not (tonnes > 0).all(axis=None):
         return None
@@ -38,37 +69,110 @@ def split_design(segments: pd.DataFrame, covariates: Sequence[str]) -> pd.DataFr
     return logs.join((logs**2).add_suffix(" squared"))[SPLIT].join(others)
 
 
+def aligned(segments: pd.DataFrame, x: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of `x` that belong to the `segments`, in their order."""
+    if x.index.equals(segments.index):
+        return x
+    missing = segments.index.difference(x.index)
+    if len(missing) or not x.index.is_unique:
+        fault = f"has none for {listing(missing, 5)}" if len(missing) else "repeats a label"
+        raise InputError(f"`x` needs one row for each segment, under the same label, but {fault}.")
+    return x.loc[segments.index]
+
+
 def rows_of(lives: pd.DataFrame, x: pd.DataFrame, delayed_entry: bool) -> pd.DataFrame:
+    """Join lives and their terms into the (start, stop] rows that the estimators take.
+
+    Parameters
+    ----------
+    lives, x, delayed_entry
+        As for `fit_life`.
+
+    Returns
+    -------
+    DataFrame
+        The terms, the ages `start` and `stop`, and `event`. Without delayed entry, `start` is 0.
+    """
     if clash := {"start", "stop", "group"}.intersection(x):
         raise InputError(f"Rename the covariate {clash.pop()!r}: the fit uses that name.")
-    return x.assign(
-        start=lives["entry_age"] * delayed_entry, stop=lives["age"], event=lives["event"]
-    )
+    start = lives["entry_age"] * switch(delayed_entry, "`delayed_entry`")
+    return aligned(lives, x).assign(start=start, stop=lives["age"], event=lives["event"])
 
 
 def fit_life(lives: pd.DataFrame, x: pd.DataFrame, delayed_entry: bool = True) -> stats.WeibullFit:
-    """Without `delayed_entry` this is the paper's Eq. 15."""
-    sets = pd.Series([name.partition(": ")[0] for name in x], x.columns, object)
-    # The level that has no dummy can separate too.
-    rest = {
-        f"{s}: its first value": 1 - x[sets.index[sets == s]].sum(axis=1)
-        for s in sets[sets.duplicated()]
-    }
-    for name, values in (dict(x) | rest).items():
-        if values.nunique() == 2 and (renewed := values[lives["event"] == 1]).nunique() == 1:
-            raise InputError(
-                f"All {len(renewed):,} renewals have {name!r} equal to {renewed.iloc[0]:g}, so it "
-                "separates them perfectly and its effect would be infinite. Merge that group with "
-                "another, or list the covariates to keep in `covariates`."
-            )
-    return stats.fit_weibull(rows_of(lives, x, delayed_entry), list(x))
+    """Fit a Weibull regression of life on traffic and the other terms.
+
+        S(t) = exp(-(t / scale)^shape),  ln(scale) = intercept + slopes × x
+
+    A level with no renewals is drawn towards the others.
+
+    Parameters
+    ----------
+    lives : DataFrame
+        With `entry_age` and `age`, the years of age at which observation began and ended, and
+        `event`, which is 1 if it ended in a renewal and otherwise 0.
+    x : DataFrame
+        Their terms, from `design`. Rows are matched to the lives by index.
+    delayed_entry : bool
+        Allow for each age at entry. Without it, this is the paper's Eq. 15.
+
+    Returns
+    -------
+    WeibullFit
+        Its `aft` has the intercept and the slopes. That of `ln traffic` is the elasticity of life.
+
+    Examples
+    --------
+    >>> from raillcc.synthetic.track import segments
+    >>> lives = segments(seed=1)
+    >>> fit = fit_life(lives, design(lives, ["welded", "concrete"]))
+    >>> list(fit.aft.index)
+    ['intercept', 'ln traffic', 'welded', 'concrete']
+    """
+    rows = rows_of(lives, x, delayed_entry)
+    unrenewed = without_renewals(lives, x)
+    if unrenewed.empty:
+        return stats.fit_weibull(rows, list(x))
+    # A life that ends at the scale has run up a hazard of 1, as the prior's event should.
+    prior = unrenewed.assign(start=0.0, stop=stats.fit_life(rows).scale, event=1.0)
+    both = pd.concat([rows, prior], ignore_index=True)
+    weight = np.r_[np.ones(len(rows)), np.full(len(prior), PRIOR_EVENTS)]
+    weighted = replace(Lives.of(both), weight=weight)
+    return solve(Likelihood.of(weighted, Design(tuple(x))))
+
+
+def without_renewals(lives: pd.DataFrame, x: pd.DataFrame) -> pd.DataFrame:
+    """Return the mean terms of each level that has no renewal, and so no estimate of its own.
+
+    Parameters
+    ----------
+    lives, x : DataFrame
+        As for `fit_life`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each such level, with the columns of `x`.
+    """
+    return thin_levels(aligned(lives, x), lives["event"].to_numpy(), fewest=1)
 
 
 @dataclass(frozen=True)
 class LifeModel:
-    """ln(scale) = level + slopes × (x - means). `cov` is for (level, slopes, ln shape).
+    """A Weibull life, with ln(scale) = level + slopes × (x - means).
 
     Centring on the means keeps the level and the slopes almost uncorrelated.
+
+    Parameters
+    ----------
+    level : float
+        The logarithm of the scale in years, at the means.
+    slopes, means : Series
+        Each term's coefficient, and the value that it is centred on.
+    shape : float
+        The Weibull shape.
+    cov : array
+        The covariance of `vector`.
     """
 
     level: float
@@ -79,6 +183,19 @@ class LifeModel:
 
     @classmethod
     def of(cls, fit: stats.WeibullFit, means: pd.Series) -> Self:
+        """Return a fit's model, centred on the given means.
+
+        Parameters
+        ----------
+        fit : WeibullFit
+            From `fit_life`.
+        means : Series
+            A value for each of its terms, as from `sample_means`.
+
+        Returns
+        -------
+        LifeModel
+        """
         slopes = fit.aft.drop("intercept")
         centring = np.eye(len(slopes) + 2)
         centring[0, 1:-1] = means[slopes.index]
@@ -88,113 +205,135 @@ class LifeModel:
 
     @property
     def elasticity(self) -> float:
-        """NaN for a register without traffic."""
+        """The elasticity of life in traffic, which is NaN for a register without traffic."""
         return float(self.slopes.get(TRAFFIC, np.nan))
 
     @property
     def elasticity_se(self) -> float:
-        return float(np.sqrt(self.cov[1, 1])) if TRAFFIC in self.slopes else np.nan
+        """The elasticity's standard error, which is NaN for a register without traffic."""
+        if TRAFFIC not in self.slopes:
+            return np.nan
+        position = traffic_position(self)
+        return float(np.sqrt(self.cov[position, position]))
 
     @property
     def vector(self) -> Array:
+        """The parameters as one array: the level, the slopes, and ln(shape)."""
         return np.r_[self.level, self.slopes, np.log(self.shape)]
 
     def scale(self, x: pd.DataFrame, vector: Array | None = None) -> Array:
-        """Each segment's Weibull scale in years; with draws of `vector`, one row for each draw."""
-        v = self.vector if vector is None else vector
-        return np.exp(v[..., :1] + v[..., 1:-1] @ (x[self.slopes.index] - self.means).to_numpy().T)
+        """Return each segment's Weibull scale, in years.
+
+        Parameters
+        ----------
+        x : DataFrame
+            The segments' terms, from `design`.
+        vector : array, optional
+            Parameters to use in place of the model's own `vector`, or a row of them for each draw.
+
+        Returns
+        -------
+        array
+            A value for each segment, with a row for each draw if there are any.
+        """
+        vector = self.vector if vector is None else vector
+        terms = self.slopes.index
+        centred = (x[terms] - self.means[terms]).to_numpy()
+        level = vector[..., :1]
+        slopes = vector[..., 1:-1]
+        return np.exp(level + slopes @ centred.T)
+
+
+def traffic_position(model: LifeModel) -> int:
+    """Return where the elasticity stands in the model's `vector`."""
+    if TRAFFIC not in model.slopes:
+        raise InputError(f"This needs a `model` with the term {TRAFFIC!r}, and so with traffic.")
+    return 1 + model.slopes.index.get_loc(TRAFFIC)
 
 
 def sample_means(segments: pd.DataFrame, x: pd.DataFrame) -> pd.Series:
-    """The covariates' means. Traffic is averaged before its logarithm is taken."""
-    means = x.mean()
+    """Return the mean of each term, with traffic averaged before its logarithm is taken.
+
+    Parameters
+    ----------
+    segments : DataFrame
+        With `traffic`, if that is a term.
+    x : DataFrame
+        Their terms, from `design`.
+
+    Returns
+    -------
+    Series
+        By term.
+    """
+    means = aligned(segments, x).mean()
     if TRAFFIC in x:
         means[TRAFFIC] = np.log(segments["traffic"].mean())
     return means
 
 
-def compare(fits: dict[str, stats.WeibullFit], null: stats.WeibullFit) -> pd.DataFrame:
-    """Likelihoods, the test against a constant alone, and the criteria in Stata's convention."""
-    rows = {}
-    for name, fit in fits.items():
-        k, lr = len(fit.params), 2 * (fit.loglik - null.loglik)
-        penalised = [-2 * fit.loglik_stata + charge * k for charge in (2, np.log(fit.n_rows))]
-        rows[name] = (k, fit.loglik, fit.loglik_stata, lr, chdtrc(k - 2, lr), *penalised)
-    names = ["parameters", "loglik", "loglik_stata", "lr", "p", "aic", "bic"]
-    return pd.DataFrame(rows.values(), pd.Index(rows, name="model"), names).astype(
-        {"parameters": int}
-    )
+def describe(lives: pd.DataFrame, x: pd.DataFrame) -> pd.DataFrame:
+    """Return the paper's Tables 1 and 2: each variable's mean, SD and range, by how lives ended.
+
+    Parameters
+    ----------
+    lives, x : DataFrame
+        As for `fit_life`.
+
+    Returns
+    -------
+    DataFrame
+        `count`, `mean`, `std`, `min` and `max`, by `lives` (renewed or censored) and `variable`.
+    """
+    measured = lives.filter(["age", "length_km", "traffic", "freight", "passenger"])
+    covariates = aligned(lives, x).drop(columns=[TRAFFIC, *measured], errors="ignore")
+    variables = measured.join(covariates)
+    parts = {"renewed": variables[lives["event"] == 1], "censored": variables[lives["event"] == 0]}
+    tables = {
+        name: part.agg(["count", "mean", "std", "min", "max"]).T for name, part in parts.items()
+    }
+    return pd.concat(tables, names=["lives", "variable"]).astype({"count": int})
+
+
+def with_squared_traffic(x: pd.DataFrame) -> pd.DataFrame | None:
+    """Return Model 1's terms, and the square of ln(traffic) about its mean.
+
+    Parameters
+    ----------
+    x : DataFrame
+        From `design`.
+
+    Returns
+    -------
+    DataFrame or None
+        `x` and `ln traffic squared`. None without three levels of traffic.
+    """
+    if TRAFFIC not in x or x[TRAFFIC].nunique() < 3:
+        return None
+    return x.assign(**{SQUARED: (x[TRAFFIC] - x[TRAFFIC].mean()) ** 2})
 
 
 def mean_elasticities(fit: stats.WeibullFit, x: pd.DataFrame) -> pd.DataFrame:
-    """Eq. 16 averaged over the segments, for freight and for passengers."""
+    """Return Model 2's elasticities, averaged over the segments.
+
+    By Eq. 16, where b₁ and b₂ are the slopes of ln q and its square, each is b₁ + 2 b₂ ln q.
+
+    Parameters
+    ----------
+    fit : WeibullFit
+        The fit of Model 2.
+    x : DataFrame
+        Its terms, from `split_design`.
+
+    Returns
+    -------
+    DataFrame
+        `elasticity` and `se`, for `freight` and for `passenger`.
+    """
     rows = {}
     for kind, names in (("freight", SPLIT[:2]), ("passenger", SPLIT[2:])):
-        lever = np.array([1, 2 * x[names[0]].mean()])
-        rows[kind] = lever @ fit.aft[names], np.sqrt(lever @ fit.aft_cov.loc[names, names] @ lever)
+        gradient = np.array([1, 2 * x[names[0]].mean()])
+        elasticity = gradient @ fit.aft[names]
+        variance = gradient @ fit.aft_cov.loc[names, names] @ gradient
+        rows[kind] = elasticity, np.sqrt(variance)
     return pd.DataFrame(rows, ["elasticity", "se"]).T
-
-
-def cox_snell(fit: stats.WeibullFit, rows: pd.DataFrame) -> pd.DataFrame:
-    """The residuals' Nelson-Aalen cumulative hazard: the diagonal, if the model is right."""
-    from lifelines import NelsonAalenFitter
-
-    rate = np.exp(fit.coef["intercept"] + rows[fit.coef.index[1:]] @ fit.coef[1:])
-    entry, residual = (rate * rows[name] ** fit.shape for name in ("start", "stop"))
-    curve = NelsonAalenFitter(nelson_aalen_smoothing=False).fit(
-        residual, rows["event"], entry=entry
-    )
-    table = curve.cumulative_hazard_.join(curve.confidence_interval_)
-    return table.set_axis(["hazard", "lower", "upper"], axis=1).loc[
-        np.unique(residual[rows["event"] == 1])
-    ]
-
-
-def kaplan_meier(rows: pd.DataFrame) -> pd.DataFrame:
-    """Survival with a 95 % band, in which each row is at risk over (start, stop]."""
-    from lifelines import KaplanMeierFitter
-    from lifelines.exceptions import StatError
-
-    try:
-        curve = KaplanMeierFitter().fit(rows["stop"], rows["event"], entry=rows["start"])
-    except StatError:  # everyone at risk was renewed before the next segment entered
-        return pd.DataFrame(columns=["survival", "lower", "upper"], dtype=float)
-    table = curve.survival_function_.join(curve.confidence_interval_)
-    return table.set_axis(["survival", "lower", "upper"], axis=1)
-
-
-def rivals(rows: pd.DataFrame, seed: int) -> pd.DataFrame:
-    """The same regression under three distributions by lifelines, with ours beside them."""
-    import lifelines
-    from lifelines.exceptions import ConvergenceError
-
-    rows = rows.sample(_RIVAL_ROWS, random_state=seed) if len(rows) > _RIVAL_ROWS else rows
-    x = rows.drop(columns=["start", "stop", "event"])
-    x = x.loc[:, x.std() > 0]
-    results = {}
-    with suppress(InputError):
-        ours = stats.fit_weibull(rows, list(x))
-        slope, se = ours.aft.get(TRAFFIC, np.nan), ours.aft_se.get(TRAFFIC, np.nan)
-        results["Weibull, ours"] = (slope, se, ours.loglik, ours.aic)
-    # lifelines stops short on covariates that are far from standard, and parses their names.
-    plain = ((x - x.mean()) / x.std()).set_axis([f"x{i}" for i in range(x.shape[1])], axis=1)
-    data = plain.join(rows[["start", "stop", "event"]])
-    entry = "start" if rows["start"].any() else None
-    for name, fitter in {
-        "Weibull": lifelines.WeibullAFTFitter(),
-        "log-normal": lifelines.LogNormalAFTFitter(),
-        "log-logistic": lifelines.LogLogisticAFTFitter(),
-    }.items():
-        results[name] = (np.nan,) * 4
-        with suppress(ConvergenceError), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            fitter.fit(
-                data if entry else data.drop(columns="start"), "stop", "event", entry_col=entry
-            )
-            slope = se = np.nan
-            if TRAFFIC in x:
-                first = fitter.summary.xs("x0", level=1).iloc[0]
-                slope, se = first[["coef", "se(coef)"]] / x[TRAFFIC].std()
-            results[name] = (slope, se, fitter.log_likelihood_, fitter.AIC_)
-    index = pd.Index(results, name="distribution")
-    return pd.DataFrame(results.values(), index, ["elasticity", "se", "loglik", "aic"])

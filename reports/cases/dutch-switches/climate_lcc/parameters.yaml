@@ -3,7 +3,8 @@ format: 1
 notebook: climate_lcc
 discount_rate: 0.04
 horizon_years: 19
-warming_degrees: []
+warming_degrees:
+- 1.0
 labour_cost_per_hour: 850.0
 failures:
 - ../../../../downloads/netherlands/raw/disruptions-2017.csv
@@ -19,7 +20,8 @@ projections: null
 start: '2017-01-01'
 end: '2023-12-21'
 gaps: []
-currency: SEK
+merge_minutes: 60.0
+currency: EUR
 crew: 2.0
 equipment_cost_per_hour: 1000.0
 snow_equipment_cost_per_hour: 4000.0
@@ -33,6 +35,7 @@ drop_long_repairs: false
 assumed_repair_minutes: 60.0
 climatic_causes: []
 keywords: null
+backtest_from: null
 trend_level: 0.05
 homogeneous_group: false
 weather_window_hours: 24
@@ -54,6 +57,8 @@ cut_range:
 - 1.3
 draws: 2048
 seed: 1
+asset_word: line
+labels: []
 credit: public data (Rijden de Treinen, KNMI)
 columns:
   failures:

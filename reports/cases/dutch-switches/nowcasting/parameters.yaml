@@ -19,6 +19,7 @@ categories: []
 start: '2017-01-01'
 end: '2023-12-21'
 gaps: []
+merge_minutes: 60.0
 survivors_only: false
 backtest_from: '2021-01-01'
 cold_below: 5.0
@@ -34,6 +35,8 @@ wait_range:
 - 2.0
 draws: 4096
 seed: 1
+asset_word: line
+labels: []
 credit: public data (Rijden de Treinen, KNMI)
 columns:
   failures:

@@ -15,6 +15,7 @@ categories: []
 start: '1997-01-01'
 end: '2023-01-01'
 gaps: []
+merge_minutes: null
 survivors_only: true
 backtest_from: '2015-01-01'
 cold_below: 5.0
@@ -30,6 +31,9 @@ wait_range:
 - 2.0
 draws: 4096
 seed: 1
+asset_word: main
+labels:
+- MAP_LABEL
 credit: public data (City of Kitchener)
 columns:
   failures:

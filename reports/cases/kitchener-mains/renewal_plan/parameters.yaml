@@ -18,6 +18,7 @@ renewed_as:
 start: '1997-01-01'
 end: '2023-01-01'
 gaps: []
+merge_minutes: null
 survivors_only: true
 currency: CAD
 renewal_cost: 1000.0
@@ -34,8 +35,14 @@ other_uplifts:
 cost_range:
 - 0.7
 - 1.3
+renewal_cost_range:
+- 0.8
+- 1.3
 draws: 400
 seed: 1
+asset_word: main
+labels:
+- MAP_LABEL
 credit: public data (City of Kitchener)
 columns:
   failures:

@@ -1,0 +1,1 @@
+"""From a notebook's findings to its decision, in words that a manager can forward."""

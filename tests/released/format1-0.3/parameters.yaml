@@ -1,0 +1,51 @@
+# To repeat this run: raillcc run -f parameters.yaml -o DIR
+format: 1
+notebook: renewal_plan
+budget_per_year: 10000000.0
+plan_years: 10
+frailty_reset: 0.5
+climate_uplift: 0.0
+failures: null
+assets: null
+size: null
+covariates: []
+categories: []
+renewed_as: {}
+start: null
+end: null
+gaps: []
+merge_minutes: null
+survivors_only: false
+currency: SEK
+renewal_cost: 2000000.0
+renewal_fixed_cost: 0.0
+repair_cost: 45352.0
+delay_cost: 264194.0
+delay_scale: null
+discount_rate: 0.04
+backtest_from: null
+backtest_share: 0.05
+other_uplifts:
+- -0.05
+- 0.11
+cost_range:
+- 0.7
+- 1.3
+renewal_cost_range:
+- 0.8
+- 1.3
+draws: 400
+seed: 1
+asset_word: null
+labels: []
+credit: null
+columns: {}
+where: {}
+sheet: null
+encoding: null
+decimal: null
+date_order: null
+time_unit: null
+timezone: null
+bad_rows: refuse
+duplicates: keep
