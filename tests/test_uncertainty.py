@@ -24,6 +24,15 @@ def test_parameters_fitted_together_are_drawn_together():
     assert list(study.intervals().loc["y"]) == approx([5, 5 - 1.96, 5 + 1.96], abs=0.03)
 
 
+@pytest.mark.parametrize(("asked", "drawn"), [(256, 256), (257, 512), (1000, 1024)])
+def test_draws_are_rounded_up_to_a_balanced_number(asked, drawn):
+    share = Input("share", np.array(0.5), 1, lambda u: u[:, 0])
+    study = Study(lambda share: {"y": share}, {"share": share}, asked, 1)
+    assert study.draws == drawn
+    slices = np.sort(study.outcomes["y"] * drawn).astype(int)
+    assert list(slices) == list(range(drawn))  # one draw in each equal slice
+
+
 def test_the_probability_of_being_lowest():
     inputs = {"a": normal("a", 0, 1), "b": normal("b", 1, 1)}
     study = Study(lambda a, b: {"a": a, "b": b, "twin": a}, inputs, 4096, 1)
