@@ -12,8 +12,8 @@ from raillcc.errors import InputError, suggestion
 from raillcc.models.covariates import terms_by_asset
 from raillcc.models.nowcast.backtest import Origins, backtest
 from raillcc.models.nowcast.daily import Daily
-from raillcc.models.nowcast.forecast import OPTIONAL, PLAIN, Variant
 from raillcc.models.nowcast.scores import FEWEST_HITS, Backtest, losses, mean_gain
+from raillcc.models.nowcast.variant import OPTIONAL, PLAIN, Variant
 from raillcc.models.support import require_horizon, require_origin
 from raillcc.records.event_log import DAY, YEAR, Log
 from raillcc.stats.arrays import Array

@@ -16,9 +16,11 @@ from raillcc.models.nowcast.decisions import (
 )
 from raillcc.models.nowcast.evidence import Evidence
 from raillcc.models.nowcast.factors import FACTORS, Factor
-from raillcc.models.nowcast.forecast import PLAIN, Forecaster, Variant, effects, frailty_evidence
+from raillcc.models.nowcast.forecast import Forecaster
 from raillcc.models.nowcast.procedure import Nowcast
 from raillcc.models.nowcast.scores import COUNT, COUNTING, OURS, PAPER, POOLED, SMOOTHED, Backtest
+from raillcc.models.nowcast.summaries import effects, frailty_evidence
+from raillcc.models.nowcast.variant import PLAIN, Variant
 
 __all__ = [
     "COUNT",

@@ -10,16 +10,11 @@ from raillcc import stats
 from raillcc.errors import InputError
 from raillcc.models.covariates import terms_by_asset
 from raillcc.models.nowcast.daily import Daily
-from raillcc.models.nowcast.forecast import (
-    PLAIN,
-    Forecaster,
-    Variant,
-    require_data,
-    require_weather,
-)
+from raillcc.models.nowcast.forecast import Forecaster, require_weather
 from raillcc.models.nowcast.lasting import Record
 from raillcc.models.nowcast.paper import failure_probability
 from raillcc.models.nowcast.scores import PAPER, POOLED, Backtest
+from raillcc.models.nowcast.variant import PLAIN, Variant, require_data
 from raillcc.models.support import require_horizon
 from raillcc.records.event_log import Log
 from raillcc.stats.arrays import Array

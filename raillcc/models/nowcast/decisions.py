@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from math import ceil
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
 from raillcc.errors import InputError, suggestion
-from raillcc.models.nowcast.forecast import gamma_limits
+from raillcc.models.nowcast.chance import chance, gamma_limits, hazard_for
 from raillcc.models.nowcast.scores import Backtest
 from raillcc.models.support import amounts_by_asset, require_horizon, require_range
 from raillcc.records.event_log import Log
@@ -75,8 +74,8 @@ def route_risks(
     day_variance = max(shared, 1e-12)
 
     def route_chances(switch_chances: Array) -> Array:
-        route_rates = on_route @ _rate(switch_chances, day_variance)
-        return -np.expm1(-np.log1p(day_variance * route_rates) / day_variance)
+        route_rates = on_route @ hazard_for(switch_chances, day_variance)
+        return chance(route_rates, day_variance)
 
     def risks(days: Array, **rates: Array) -> dict[str, Array]:
         switch_chances = -np.expm1(-days * np.array([*rates.values()]))
@@ -85,9 +84,10 @@ def route_risks(
     # The uncertainty that is common to all switches is drawn once, and the rest for each.
     common = _common_dispersion(forecast)
     inputs = {}
-    for i, (name, chance, dispersion) in enumerate(used[["probability", "spread"]].itertuples()):
+    rows = used[["probability", "spread"]].itertuples()
+    for i, (name, probability, dispersion) in enumerate(rows):
         individual = (1 + dispersion) / (1 + common) - 1
-        inputs[f"switch_{i}"] = gamma(name, _rate(chance, dispersion), individual)
+        inputs[f"switch_{i}"] = gamma(name, hazard_for(probability, dispersion), individual)
     inputs["days"] = gamma("Conditions", 1, common)
     study = Study(risks, inputs, draws, seed)
 
@@ -107,17 +107,8 @@ def with_limits(forecast: pd.DataFrame) -> pd.DataFrame:
     """Return the forecast with 95 % limits for each true probability, from its rate's `spread`."""
     probability = forecast["probability"]
     dispersion = forecast["spread"]
-    lower, upper = gamma_limits(_rate(probability, dispersion), dispersion, probability)
+    lower, upper = gamma_limits(hazard_for(probability, dispersion), dispersion, probability)
     return forecast.assign(lower=lower, upper=upper)
-
-
-def _rate(probability: Any, dispersion: Any) -> Any:
-    """Return the mean h of a gamma rate with squared CV φ that gives this chance of a failure.
-
-    It solves P = 1 - (1 + φ h)^(-1/φ).
-    """
-    ln_survival = np.log1p(-np.minimum(probability, 1 - 1e-12))
-    return np.expm1(-dispersion * ln_survival) / dispersion
 
 
 def delay_minutes(repair_minutes: Array, longest_wait: float) -> Array:

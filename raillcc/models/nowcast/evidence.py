@@ -4,7 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from raillcc.models.nowcast.forecast import Forecaster, Variant
+from raillcc.models.nowcast.forecast import Forecaster
+from raillcc.models.nowcast.variant import Variant
 from raillcc.records.event_log import MONTH
 from raillcc.stats.arrays import Array
 

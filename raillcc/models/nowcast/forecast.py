@@ -8,99 +8,30 @@ An asset with n failures, where an average one like it would have had M, has the
 tables, `spread` is a squared coefficient of variation (CV): a variance over a squared mean.
 """
 
-from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaincinv
 
 from raillcc.errors import InputError
-from raillcc.formatting import join
 from raillcc.models.covariates import terms_by_asset
 from raillcc.models.nowcast.bursts import Bursts
+from raillcc.models.nowcast.chance import chance, gamma_limits
 from raillcc.models.nowcast.counts import Counts
 from raillcc.models.nowcast.daily import Daily
-from raillcc.models.nowcast.days import NETWORK, Days
+from raillcc.models.nowcast.days import Days
 from raillcc.models.nowcast.lasting import Lasting, Record
+from raillcc.models.nowcast.variant import PLAIN, Variant, require_data
 from raillcc.models.support import require_horizon
-from raillcc.records.event_log import DAY, MONTH, Log
+from raillcc.records.event_log import MONTH, Log
 from raillcc.stats.arrays import Array
 from raillcc.stats.design import structure_of
 from raillcc.stats.gamma import Posterior, posterior
 from raillcc.stats.histories import Histories
-from raillcc.uncertainty import LIMITS
 
 _NONE = 1e-12  # a variance that stands for zero, where a formula divides by it
 AS_COVARIATE = " (covariate)"  # after a covariate's name, if one of our factors has it too
-
-
-@dataclass(frozen=True)
-class Variant:
-    """A choice of the factors that a forecast uses.
-
-    Parameters
-    ----------
-    half_life_months : float
-        Evidence of an asset's frailty counts half as much after this long. By default it never
-        fades.
-    season : bool
-        A factor for each twelfth of the year.
-    covariates : bool
-        The terms in `x`.
-    weekday : bool
-        A factor for each day of the week.
-    weather : bool
-        The terms of a `Daily`.
-    bursts : bool
-        A factor for the time since the asset's own last failure.
-    network : bool
-        A factor for the whole fleet's failures in the last few days.
-    age : bool
-        A power law in age. Without it, an asset's rate is level.
-    frailty : bool
-        Each asset's own record. Without it, assets of one age and kind have one rate.
-
-    Examples
-    --------
-    >>> str(Variant(half_life_months=24, season=True))
-    'frailty with 24-month half-life and season'
-    """
-
-    half_life_months: float = np.inf
-    season: bool = False
-    covariates: bool = False
-    weekday: bool = False
-    weather: bool = False
-    bursts: bool = False
-    network: bool = False
-    age: bool = True
-    frailty: bool = True
-
-    def __post_init__(self) -> None:
-        if isinstance(self.half_life_months, bool) or not self.half_life_months > 0:
-            raise InputError(
-                "`half_life_months` must be a number above 0, or infinite for no fading, not "
-                f"{self.half_life_months}."
-            )
-
-    @property
-    def has_days(self) -> bool:
-        """Whether any of the day's conditions is switched on."""
-        return self.weekday or self.weather or self.network or self.season
-
-    def __str__(self) -> str:
-        fading = self.half_life_months < np.inf
-        parts = [f"{self.half_life_months:g}-month half-life"] if fading else []
-        parts += [name for name in OPTIONAL if getattr(self, name)]
-        parts += [] if self.age else ["no ageing"]
-        head = "frailty" if self.frailty else "one rate"
-        return f"{head} with {join(parts)}" if parts else f"plain {head}"
-
-
-OPTIONAL = ("covariates", "weekday", "weather", "bursts", "network", "season")
-PLAIN = Variant()
 
 
 class Factors(NamedTuple):
@@ -123,7 +54,7 @@ class Factors(NamedTuple):
 
         With the frailty alone that is 1 - ((k + M) / (k + M + ΔM))^(k + n), where k is 1 / θ.
         """
-        return -np.expm1(-np.log1p(self.hazard * self.spread) / self.spread)
+        return chance(self.hazard, self.spread)
 
 
 class Forecaster:
@@ -453,100 +384,3 @@ def require_weather(weather: Daily | None, log: Log) -> None:
             f"`weather` has the stations of {len(weather.station):,} assets, and the log has "
             f"{len(log.assets):,}. Make it with `Daily.of`, from this log."
         )
-
-
-def require_data(variant: Variant, has_x: bool, has_weather: bool) -> None:
-    """Refuse a variant that names a factor for which no data were given."""
-    if variant.covariates and not has_x:
-        raise InputError("A variant with `covariates` needs `x`. Give it, or switch them off.")
-    if variant.weather and not has_weather:
-        raise InputError("A variant with `weather` needs `weather`. Give it, or switch it off.")
-
-
-def gamma_limits(hazard: Array, dispersion: Array, probability: Array) -> tuple[Array, Array]:
-    """Return 95 % limits for the chance of a failure, if its hazard is gamma.
-
-    That gamma has the mean `hazard`, and the squared CV `dispersion`.
-    """
-    shape = 1 / dispersion
-    scale = hazard * dispersion
-    lower, upper = (-np.expm1(-scale * gammaincinv(shape, q)) for q in LIMITS)
-    # Near 0 or 1 the mean of so skewed a quantity can lie outside its central 95 %.
-    return np.minimum(lower, probability), np.maximum(upper, probability)
-
-
-def effects(model: Forecaster, variant: Variant) -> pd.DataFrame:
-    """Return the ratio by which each term that is switched on multiplies the rate.
-
-    Age, the network's failures and a covariate's logarithm are given for a doubling. Any other
-    covariate or weather term is given for one unit more.
-
-    Parameters
-    ----------
-    model : Forecaster
-    variant : Variant
-
-    Returns
-    -------
-    DataFrame
-        One column, `ratio`, indexed by `factor` and `term`. The factors are age, covariates,
-        conditions and recent failures.
-    """
-    lasting = model.lasting(variant)
-    days = model.days(variant)
-    rows = {("age", "twice as old"): 2 ** (lasting.shape - 1)}
-    for label, term in structure_of(lasting.x).items():
-        slope = lasting.fit.coef[label]
-        if term.is_logarithm and term.level is None:
-            rows["covariates", f"twice the {term.covariate}"] = 2**slope
-        else:
-            rows["covariates", label] = np.exp(slope)
-    if variant.weekday:
-        first_weekday = model.log.clock.shown([0])[0].dayofweek
-        weekend = (first_weekday + np.arange(7)) % 7 >= 5
-        rows["conditions", "weekend"] = days.week[weekend].mean() / days.week[~weekend].mean()
-    for name, slope in days.coef.items():
-        if name != NETWORK:
-            rows["conditions", name] = np.exp(slope)
-    if variant.season:
-        rows["conditions", "the worst month against the best"] = max(days.months) / min(days.months)
-    if NETWORK in days.coef:
-        rows["recent failures", "twice as many on the network"] = 2 ** days.coef[NETWORK]
-    if variant.bursts:
-        bursts = model.bursts(variant)
-        for label, since in {"the day": 0, "the second day": DAY, "the fifth day": 4 * DAY}.items():
-            ratio = bursts.ahead(np.array(since), DAY) / bursts.quiet
-            rows["recent failures", f"{label} after its own"] = float(ratio)
-    return pd.Series(rows, name="ratio").rename_axis(["factor", "term"]).to_frame()
-
-
-def frailty_evidence(log: Log, minutes: float) -> tuple[pd.DataFrame, float]:
-    """Fit a power law with a gamma frailty, and return what it knows of each asset.
-
-    Parameters
-    ----------
-    log : Log
-    minutes : float
-        The horizon.
-
-    Returns
-    -------
-    evidence : DataFrame
-        For each asset in service: its failures `n`, the `M` that an average asset would have had,
-        the `delta_M` that one expects within the horizon, and its `probability` of a failure.
-    k : float
-        One over the frailty's variance. It is a billion if the assets do not differ.
-    """
-    model = Forecaster(log)
-    if not model.in_service.any():
-        raise InputError("No asset is still observed at `end`, so there is nothing to forecast.")
-    lasting, now = model.lasting(PLAIN), np.array(log.span)
-    asset = log.assets.index.get_indexer(model.fleet.names)
-    columns = {
-        "n": model.fleet.counts,
-        "M": lasting.so_far(asset, now),
-        "delta_M": lasting.between(asset, now, now + minutes),
-        "probability": model.probability(minutes),
-    }
-    evidence = pd.DataFrame(columns, model.fleet.names)[model.in_service]
-    return evidence, 1 / max(lasting.fit.theta, 1e-9)

@@ -23,9 +23,10 @@ from raillcc.models.nowcast.decisions import with_limits
 from raillcc.models.nowcast.evidence import Evidence
 from raillcc.models.nowcast.experience import CLEAR, Experience, Rule
 from raillcc.models.nowcast.factors import FACTORS, Factor
-from raillcc.models.nowcast.forecast import AS_COVARIATE, OPTIONAL, PLAIN, Forecaster, Variant
+from raillcc.models.nowcast.forecast import AS_COVARIATE, Forecaster
 from raillcc.models.nowcast.scores import OURS, SMOOTHED, RunningLead, losses
 from raillcc.models.nowcast.smoothed import SmoothedCount
+from raillcc.models.nowcast.variant import OPTIONAL, PLAIN, Variant
 from raillcc.models.nowcast.weights import Lessons, Weights
 from raillcc.models.support import require_horizon, require_origin
 from raillcc.records.event_log import YEAR, Log

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raillcc.models.nowcast.chance import chance
 from raillcc.models.nowcast.evidence import Evidence
 from raillcc.models.nowcast.scores import losses
-from raillcc.models.nowcast.weights import chance
 from raillcc.stats.arrays import Array
 
 LEVELS: tuple[float, ...] = (2, 6, 24)  # half-lives of the fleet's rate, in months

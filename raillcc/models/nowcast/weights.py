@@ -20,6 +20,7 @@ from typing import Self
 import numpy as np
 from scipy.optimize import minimize
 
+from raillcc.models.nowcast.chance import chance
 from raillcc.records.event_log import YEAR
 from raillcc.stats.arrays import Array
 
@@ -29,11 +30,6 @@ _DISPERSION, _LN_DISPERSION_SD = 0.2, 1.5
 _REPEATS_SD = np.array([0.5, 0.3])  # of ln c about 0, and of γ about 1
 _REPEATS_HALF_LIFE = YEAR
 _WIDEST = 30.0  # for a logarithm, so that no trial step overflows
-
-
-def chance(hazard: Array, dispersion: float) -> Array:
-    """Return the negative binomial's chance of at least one failure."""
-    return -np.expm1(-np.log1p(dispersion * hazard) / dispersion)
 
 
 @dataclass(frozen=True)
