@@ -8,6 +8,7 @@ from pytest import approx
 
 from raillcc import InputError, stats
 from raillcc import report as show
+from raillcc.stats.arrays import commonest_first
 from raillcc.uncertainty import Study, between, normal
 
 RNG = np.random.default_rng(1)
@@ -168,6 +169,12 @@ def test_pooling_keeps_a_column_that_is_called_the_rest(ax):
     table = pd.DataFrame({"the rest": [10], "a": 3, "b": 2, "c": 1})
     show.stacked_bars(ax, table, most=3)
     assert sum(bar.get_height() for bar in ax.patches) == 16
+
+
+def test_ties_among_the_commonest_do_not_follow_the_order_of_the_rows():
+    values = pd.Series(["point", 7, "blade", "heater", "heater"])
+    for rows in (values, values[::-1]):
+        assert list(commonest_first(rows).index) == ["heater", 7, "blade", "point"]
 
 
 def test_a_cost_map_takes_its_grid_in_any_order(ax):

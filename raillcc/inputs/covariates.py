@@ -11,6 +11,7 @@ from raillcc.inputs import values as cells
 from raillcc.inputs.register import WINDOW
 from raillcc.inputs.table import Table, remarks_on
 from raillcc.records.event_log import Log
+from raillcc.stats.arrays import commonest_first
 from raillcc.stats.design import Design, Term, term_name, with_structure
 
 MOST_LEVELS = 12  # a text column with more values is a label, not a covariate
@@ -197,7 +198,7 @@ def _meant(table: Table, values: pd.Series) -> pd.Series:
 def _levels(table: Table, values: pd.Series) -> pd.Series:
     """Text as categories, with the commonest first."""
     levels = _as_text(values).fillna("unknown")
-    common = levels.value_counts().sort_index().sort_values(ascending=False, kind="stable").index
+    common = commonest_first(levels).index
     if len(common) > _MOST_TERMS:
         table.warnings.append(
             f"{values.name!r} has {len(common):,} values. All but the {_MOST_TERMS - 1} commonest "

@@ -12,6 +12,7 @@ from raillcc.errors import InputError, suggestion
 Array = NDArray[Any]
 LARGEST_EXPONENT = 600  # exp() of this leaves room in a float for a few more factors
 ROUNDING = 2.0**-26  # times that differ by less than this share are the same, as in R's survival
+_BLOCK = 8192  # rows
 
 
 def column(table: pd.DataFrame, name: str) -> pd.Series:
@@ -83,6 +84,11 @@ def standardised(table: pd.DataFrame, names: Sequence[str]) -> tuple[Array, Arra
     return z, mean, sd
 
 
+def blocks(n_rows: int) -> list[slice]:
+    """Return runs of rows so short that the scratch arrays of each stay in the cache."""
+    return [slice(first, first + _BLOCK) for first in range(0, n_rows, _BLOCK)]
+
+
 def tied(times: Array, tolerance: float) -> tuple[Array, Array]:
     """Return the distinct times in order, and each time's position among them.
 
@@ -95,5 +101,6 @@ def tied(times: Array, tolerance: float) -> tuple[Array, Array]:
 
 
 def commonest_first(values: pd.Series) -> pd.Series:
-    """Count each value. Ties stay in order of appearance, which `value_counts` does not promise."""
-    return values.value_counts(sort=False).sort_values(ascending=False, kind="stable")
+    """Count each value. Ties are in order of name, so that the order of the rows plays no part."""
+    counts = values.value_counts().sort_index(key=lambda names: names.astype(str))
+    return counts.sort_values(ascending=False, kind="stable")

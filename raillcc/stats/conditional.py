@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from raillcc.stats.arrays import Array
+from raillcc.stats.arrays import Array, blocks
 from raillcc.stats.newton import Point, maximise
 
 
@@ -35,30 +35,43 @@ def fit_conditional(
 
     A `guess` at some of the coefficients saves time.
     """
-    members = sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
-    group_events = members @ events
+    group_events = np.bincount(group, events)
+    terms = np.array(x, dtype=float, order="C")
+    one_a_row = np.arange(len(group) + 1)
+
+    def group_sums(weight: Array) -> Array:
+        """Return Σ_j weight_j x_j for each group."""
+        return sparse.csc_array((weight, group, one_a_row)) @ terms
+
     # Taking out each group's mean changes no chance, and keeps the sums of squares small.
-    terms = np.ascontiguousarray(x.to_numpy(float))
-    terms = terms - (members @ terms / np.bincount(group).clip(1)[:, None])[group]
-    observed_sums = members @ (events[:, None] * terms)
+    group_means = group_sums(1 / np.bincount(group)[group])
+    for rows in blocks(len(group)):
+        terms[rows] -= group_means[group[rows]]
+    observed_sums = group_sums(events)
+    has_event = np.flatnonzero(events)
 
     def chances(coef: Array) -> Array:
         weight = exposure * np.exp(terms @ coef)
-        return weight / (members @ weight)[group]
+        return weight / np.bincount(group, weight)[group]
 
     def evaluate(coef: Array) -> Point:
         chance = chances(coef)
-        weighted = (group_events[group] * chance)[:, None] * terms
-        expected_sums = members @ weighted
-        expected_means = expected_sums / np.where(group_events > 0, group_events, 1)[:, None]
+        loglik = events[has_event] @ np.log(chance[has_event])
+        expected = group_events[group] * chance
+        expected_sums = group_sums(expected)
         gradient = (observed_sums - expected_sums).sum(axis=0)
-        information = weighted.T @ terms - expected_sums.T @ expected_means
-        return Point(float(events @ np.log(chance)), gradient, information)
+
+        # The information is each group's events times the covariance of x under its chances.
+        expected_means = expected_sums / np.where(group_events > 0, group_events, 1)[:, None]
+        information = -expected_sums.T @ expected_means
+        for rows in blocks(len(group)):
+            weighted = np.sqrt(expected[rows, None]) * terms[rows]
+            information += weighted.T @ weighted
+        return Point(float(loglik), gradient, information)
 
     start = pd.Series(guess, dtype=float).reindex(x.columns, fill_value=0.0)
     coef, point = maximise(evaluate, start.to_numpy(), list(x))
-    expected = group_events[group] * chances(coef)
-    scores = observed_sums - members @ (expected[:, None] * terms)
+    scores = observed_sums - group_sums(group_events[group] * chances(coef))
     influence = np.linalg.solve(point.information, scores.T)
     groups = int(np.count_nonzero(group_events))
     cov = influence @ influence.T * groups / max(groups - 1, 1)

@@ -27,7 +27,7 @@ import numpy as np
 import pandas as pd
 
 from raillcc.errors import InputError
-from raillcc.stats.arrays import LARGEST_EXPONENT, Array, standardised
+from raillcc.stats.arrays import LARGEST_EXPONENT, Array, blocks, standardised
 from raillcc.stats.design import Design
 from raillcc.stats.doubt import cluster_squares, left_out
 from raillcc.stats.lives import Lives
@@ -37,7 +37,6 @@ SHAPE_RANGE = (1e-3, 500.0)
 _NEARLY_EQUAL = (1e-7, 0.02)  # standard deviations of ln(life) that call for a larger shape
 _MANY_ROWS = 50_000
 _THINNING = 23  # a prime, so that it keeps step with neither hours, weeks nor months
-_BLOCK = 8192  # rows worked on at a time, so that the scratch arrays stay in the cache
 
 
 class Exposure(NamedTuple):
@@ -148,7 +147,7 @@ class Likelihood:
         intercept, effects, shape = parameters[0], parameters[1:-1], parameters[-1]
         weight = np.broadcast_to(self.weight, self.count.shape)
         expected, first, second = np.zeros((3, len(self.count)))
-        for rows in _blocks(len(self.count)):
+        for rows in blocks(len(self.count)):
             rate = np.exp(intercept + effects @ self.z[:, rows]) * weight[rows] / shape
 
             # Each end of the integral is its ln u, and the signed factor on its u^p.
@@ -183,7 +182,7 @@ class Likelihood:
         upper[0, 0] = exposure.expected.sum()
         upper[0, -1] = exposure.first.sum()
         upper[-1, -1] = exposure.second.sum()
-        for rows in _blocks(n_rows if n_covariates else 0):
+        for rows in blocks(n_rows if n_covariates else 0):
             z = self.z[:, rows]
             expected = exposure.expected[rows]
             weighted_z = z * np.sqrt(np.maximum(expected, 0))
@@ -407,7 +406,3 @@ class IntervalCensored(Likelihood):
 
     def _thinned(self) -> Likelihood:
         return self
-
-
-def _blocks(n_rows: int) -> list[slice]:
-    return [slice(first, first + _BLOCK) for first in range(0, n_rows, _BLOCK)]

@@ -22,6 +22,21 @@ from raillcc.stats.conditional import fit_conditional
 from raillcc.synthetic import crossings
 
 
+def test_many_shuffled_rows_give_the_ratio_of_two_counts():
+    """With equal time before and after in every group, the likelihood is one binomial."""
+    rng = np.random.default_rng(1)
+    row = rng.permutation(30_000)  # several blocks of rows, and a part of one
+    group, after = row // 30, row % 2
+    events = rng.poisson(rng.gamma(2, 0.1, 1000)[group] * 0.5**after)
+    fit = fit_conditional(group, events, np.ones(len(row)), pd.DataFrame({"after": after}))
+    assert np.exp(fit.coef["after"]) == approx(events[after == 1].sum() / events[after == 0].sum())
+
+    share = events[after == 1].sum() / events.sum()
+    scores = np.bincount(group, events * (after - share))
+    information = events.sum() * share * (1 - share)
+    assert fit.cov.iloc[0, 0] * fit.df / (fit.df + 1) == approx(scores @ scores / information**2)
+
+
 @pytest.mark.filterwarnings("ignore:Dropped .* groups")
 def test_against_statsmodels():
     rng = np.random.default_rng(1)

@@ -9,7 +9,7 @@ import pandas as pd
 from raillcc import stats
 from raillcc.errors import InputError
 from raillcc.records.event_log import DAY, HOUR, Log
-from raillcc.stats.arrays import Array
+from raillcc.stats.arrays import Array, commonest_first
 from raillcc.stats.histories import Histories
 from raillcc.stats.likelihood import Likelihood
 from raillcc.stats.power_law import as_power_law
@@ -152,7 +152,7 @@ def labelled(events: pd.DataFrame) -> pd.DataFrame:
             else pd.Series("all", events.index)
         )
         # Spellings that differ only in case are one label, under the commonest of them.
-        counts = labels.value_counts().sort_index().sort_values(ascending=False, kind="stable")
+        counts = commonest_first(labels)
         spelling = counts.index.to_series().groupby(counts.index.str.casefold()).transform("first")
         common = counts.groupby(spelling).sum().nlargest(MOST_LABELS).index
         events[name] = labels.map(spelling.where(spelling.isin(common), "all others"))
