@@ -61,8 +61,8 @@ def inspect(browser, path):
     return page
 
 
-def printed_pages(page):
-    return page.pdf(format="A4").count(b"/Type /Page\n")
+def printed_pages(page, paper="A4"):
+    return page.pdf(format=paper).count(b"/Type /Page\n")
 
 
 def moves_by_keyboard(page):
@@ -130,6 +130,19 @@ def test_brief(browser, drawn, name):
     assert [page.locator(part).count() for part in (".answer", "figure img", "table")] == [1, 1, 1]
     assert page.locator(".answer strong").first.inner_text() in page.inner_text("main")[:400]
     assert printed_pages(page) <= 2
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_each_committed_brief_prints_on_one_page(browser, paper):
+    page = browser.new_context(offline=True).new_page()
+    pages = {}
+    for path in (ROOT / "reports").rglob("brief.html"):
+        page.goto(path.as_uri())
+        # One width of type on every machine. Liberation Serif has the same measurements.
+        page.add_style_tag(content='body { font-family: "Times New Roman", "Liberation Serif"; }')
+        pages[path.parent.relative_to(ROOT).as_posix()] = printed_pages(page, paper)
+    assert len(pages) > len(NOTEBOOKS)
+    assert pages == dict.fromkeys(pages, 1)
 
 
 def test_a_brief_with_many_warnings_keeps_them_all_on_two_pages(browser, tmp_path):
